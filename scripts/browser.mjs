@@ -1,0 +1,25 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { run } from "./shell.mjs";
+
+export function findOnPath(...names) {
+  const folders = (process.env.PATH ?? "").split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+/** CHROMIUM_PATH, then the path, then the Linux build inside @sparticuz/chromium, then Playwright's own download. */
+export async function findChromium() {
+  // Kept in the environment, so that test workers do not search again.
+  process.env.CHROMIUM_PATH ||= findOnPath("chromium", "chromium-browser", "google-chrome") ?? (await provide());
+  return process.env.CHROMIUM_PATH;
+}
+
+async function provide() {
+  if (process.platform === "linux" && process.arch === "x64") {
+    // Only its path: the arguments that it suggests turn off web security.
+    return (await import("@sparticuz/chromium")).default.executablePath();
+  }
+  const path = (await import("@playwright/test")).chromium.executablePath();
+  if (!existsSync(path)) run("playwright", "install", "chromium");
+  return path;
+}

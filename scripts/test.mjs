@@ -1,0 +1,9 @@
+import { install, run } from "./shell.mjs";
+
+install();
+run("biome", "ci", "--error-on-warnings");
+run("node", "scripts/build.mjs"); // Type-checks the library.
+run("tsc"); // Type-checks the demo.
+run("vite", "build");
+run("vitest", "run");
+run("playwright", "test");

@@ -1,0 +1,30 @@
+import { cpSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { basename } from "node:path";
+import react from "@vitejs/plugin-react";
+import { defineConfig, type Plugin } from "vite";
+
+/** Serves dist/browser as ./tabagent/, untouched by the bundler, for public/embed.html. */
+function scriptTagBundle(): Plugin {
+  return {
+    name: "script-tag-bundle",
+    configureServer(server) {
+      server.middlewares.use("/tabagent/", (request, response) => {
+        readFile(`dist/browser/${basename(request.url ?? "")}`).then(
+          (file) => response.writeHead(200, { "content-type": "text/javascript" }).end(file),
+          () => response.writeHead(404).end(),
+        );
+      });
+    },
+    writeBundle: ({ dir }) => cpSync("dist/browser", `${dir}/tabagent`, { recursive: true }),
+  };
+}
+
+export default defineConfig({
+  base: "./",
+  appType: "mpa", // A missing file must be a 404, or a model loader caches index.html in its place.
+  plugins: [react(), scriptTagBundle()],
+  worker: { format: "es" },
+  server: { open: !process.env.CI },
+  build: { outDir: "dist-demo", chunkSizeWarningLimit: 1200 },
+});
