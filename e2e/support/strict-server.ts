@@ -1,0 +1,44 @@
+import { text } from "node:stream/consumers";
+import { openaiChat } from "./openai-chat.ts";
+import { listen } from "./serve.ts";
+
+/**
+ * A scripted model server that refuses unneeded CORS headers and any history that breaks its protocol's rules.
+ * `script(body, turn)` gives `{ text, thinking, calls, finish, hold }`. With `hold`, a promise, a stream waits for it
+ * after its first event. `refusals` collects what was refused.
+ */
+export async function strictServer(script, protocol = openaiChat) {
+  const requests = [];
+  const refusals = [];
+  const server = await listen(async (request, response) => {
+    response.setHeader("access-control-allow-origin", "*");
+    const refuse = (status, message) => {
+      refusals.push(message);
+      response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify({ error: { message } }));
+    };
+    if (request.method === "OPTIONS") {
+      const asked = request.headers["access-control-request-headers"]?.split(/,\s*/) ?? [];
+      const extra = asked.filter((name) => !protocol.headers.includes(name));
+      if (extra.length) return refuse(403, `header not allowed: ${extra}`);
+      return response.writeHead(204, { "access-control-allow-headers": protocol.headers.join(",") }).end();
+    }
+    if (!protocol.path.test(request.url.split("?")[0])) return refuse(404, `no such path: ${request.url}`);
+
+    const sent = await text(request).catch(() => undefined);
+    if (sent === undefined) return; // The client went away.
+    const body = JSON.parse(sent);
+    const problem = protocol.problemWith(body, request);
+    if (problem) return refuse(400, problem);
+    const reply = await script(body, requests.push(body) - 1);
+    if (!protocol.isStream(body, request)) {
+      return response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify(protocol.whole(reply)));
+    }
+    response.writeHead(200, { "content-type": "text/event-stream" });
+    for (const event of protocol.events(reply)) {
+      response.write(event);
+      await reply.hold;
+    }
+    response.end();
+  });
+  return { ...server, baseURL: `${server.url}/v1`, requests, refusals };
+}

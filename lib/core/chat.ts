@@ -1,0 +1,56 @@
+import type { Formatter } from "./engine.js";
+import { AgentError } from "./errors.js";
+import type { ToolCall } from "./message.js";
+import type { Run } from "./run.js";
+
+/** The last reply's text, or with a formatter, all that `chatStream` would give. */
+export async function chatText(run: Run, formatter: Formatter | undefined): Promise<string> {
+  if (!formatter) return finalText(run);
+  let text = "";
+  for await (const piece of format(run, formatter)) text += piece;
+  return text;
+}
+
+export function chatStream(run: Run, formatter: Formatter | undefined): ReadableStream<string> {
+  const pieces = format(run, formatter);
+  return new ReadableStream({
+    async pull(controller) {
+      let next = await pieces.next();
+      while (next.value === "") next = await pieces.next();
+      if (next.done) controller.close();
+      else controller.enqueue(next.value);
+    },
+    async cancel() {
+      run.abort();
+      await run.result;
+    },
+  });
+}
+
+async function finalText(run: Run): Promise<string> {
+  const { status, text, error } = await run.result;
+  if (status === "done") return text;
+  if (status === "paused") throw new AgentError("paused", "The run is paused. Answer session.pending, or resume.");
+  throw error ?? new AgentError("aborted", "The run was aborted.");
+}
+
+async function* format(run: Run, formatter: Formatter | undefined): AsyncGenerator<string, void> {
+  const calls = new Map<string, ToolCall>();
+  let shown = false;
+  let gap = ""; // A blank line keeps one reply's text from running into the next.
+  for await (const event of run) {
+    if (event.type === "text_delta") {
+      yield formatter ? formatter.push(gap + event.text) : gap + event.text;
+      shown = true;
+      gap = "";
+    } else if (event.type === "thinking_delta") yield formatter?.thinking?.(event.text) ?? "";
+    else if (event.type === "step_start" && shown) gap = "\n\n";
+    else if (event.type === "tool_call") calls.set(event.call.id, event.call);
+    else if (event.type === "tool_start") {
+      const call = calls.get(event.callId);
+      if (call) yield formatter?.toolCall?.(call) ?? "";
+    }
+  }
+  yield formatter?.flush() ?? "";
+  await finalText(run);
+}

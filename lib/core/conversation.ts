@@ -1,0 +1,159 @@
+import type { Entry } from "./entry.js";
+import type { Json, JsonObject } from "./json.js";
+import { callsOf, type Message, type ToolCall, type ToolMessage, type UserMessage } from "./message.js";
+import type { Pending } from "./question.js";
+
+/** A call that has no result yet. */
+export interface OpenCall {
+  readonly call: ToolCall;
+  readonly answers: Map<string, Json>;
+  /** Started, and not waiting for a person. If it is found so when a run begins, its process died. */
+  running?: boolean;
+  checkpoint?: Json;
+  pending?: Pending;
+}
+
+/** What a log's entries add up to. It changes only through `apply`. */
+export class Conversation {
+  /** The visible history. */
+  readonly messages: Message[] = [];
+  /** The messages that the model still sees. */
+  window: Message[] = [];
+  /** Stands in the prompt for the compacted messages. */
+  summary?: UserMessage;
+  context = "";
+  readonly state = new Map<string, Json>();
+  /** Tools that were given `allow_always`. */
+  readonly allowed = new Set<string>();
+
+  /** The user message that began the latest request, the schema it asks for, and the replies it has had. */
+  request?: UserMessage;
+  output?: JsonObject;
+  steps = 0;
+  readonly calls = new Map<string, OpenCall>();
+  steering: UserMessage[] = [];
+  /** Whether the model is owed a turn, once the open calls have results. */
+  awaitsModel = false;
+  #callOrder: string[] = [];
+
+  get unfinished(): boolean {
+    return this.awaitsModel || this.calls.size > 0 || this.steering.length > 0;
+  }
+
+  get pending(): Pending[] {
+    return [...this.calls.values()].flatMap((open) => open.pending ?? []);
+  }
+
+  /** Whether the last message is a reply that broke off. The next reply takes its place. */
+  get brokenOff(): boolean {
+    const last = this.messages.at(-1);
+    return last?.role === "assistant" && last.finishReason === "error";
+  }
+
+  /** Throws on an entry that cannot follow the ones before it. */
+  apply(entry: Entry): void {
+    switch (entry.type) {
+      case "message":
+        this.#add(entry.message, entry.output);
+        break;
+      case "steer":
+        this.steering.push(entry.message);
+        break;
+      case "start":
+        this.#open(entry.callId).running = true;
+        break;
+      case "checkpoint":
+        this.#open(entry.callId).checkpoint = entry.data;
+        break;
+      case "ask":
+        Object.assign(this.#open(entry.pending.callId), { pending: entry.pending, running: false });
+        break;
+      case "answer":
+        this.#answer(this.#open(entry.callId), entry.id, entry.value);
+        break;
+      case "stop":
+        this.awaitsModel = false;
+        break;
+      case "rollback":
+        this.#rollBack(entry.to);
+        break;
+      case "evict":
+        this.#leaveWindow(entry.ids);
+        if (entry.summary !== undefined) this.summary = entry.summary ? summaryMessage(entry.summary) : undefined;
+        break;
+      case "context":
+        this.context = entry.text;
+        break;
+      case "state":
+        if (entry.value === undefined) this.state.delete(entry.key);
+        else this.state.set(entry.key, entry.value);
+    }
+  }
+
+  #open(callId: string): OpenCall {
+    const open = this.calls.get(callId);
+    if (!open) throw new Error(`No call ${callId} is open`);
+    return open;
+  }
+
+  #add(message: Message, output: JsonObject | undefined): void {
+    if (message.role === "tool") {
+      this.#addResult(message);
+      return;
+    }
+    if (this.calls.size) throw new Error("A call has no result");
+    if (message.role === "user") {
+      if (message.source) this.steering = this.steering.filter(({ id }) => id !== message.id);
+      else [this.request, this.output, this.steps] = [message, output, 0];
+      this.awaitsModel = true;
+    } else {
+      if (this.brokenOff && this.messages.pop() === this.window.at(-1)) this.window.pop();
+      for (const call of callsOf(message)) this.calls.set(call.id, { call, answers: new Map() });
+      this.#callOrder = [...this.calls.keys()];
+      const failed = message.finishReason === "error";
+      if (!failed) this.steps++;
+      this.awaitsModel = failed || this.calls.size > 0;
+    }
+    this.messages.push(message);
+    this.window.push(message);
+  }
+
+  /** Results are logged as they finish, and shown in the order of their calls. */
+  #addResult(result: ToolMessage): void {
+    const { id } = this.#open(result.callId).call;
+    this.calls.delete(id);
+    const later = this.#callOrder.slice(this.#callOrder.indexOf(id) + 1).filter((other) => !this.calls.has(other));
+    for (const list of [this.messages, this.window]) list.splice(list.length - later.length, 0, result);
+    if (result.endRun) this.awaitsModel = false;
+  }
+
+  #answer(open: OpenCall, id: string, value: Json): void {
+    open.answers.set(id, value);
+    open.pending = undefined;
+    // A call's own approval has the call's id; what its tool asks has another.
+    if (id !== open.call.id || value !== "allow_always") return;
+    this.allowed.add(open.call.name);
+    for (const other of this.calls.values()) {
+      if (other.call.name === open.call.name && other.pending?.id === other.call.id) other.pending = undefined;
+    }
+  }
+
+  #rollBack(to: string): void {
+    const index = this.messages.findLastIndex(({ id }) => id === to);
+    if (index < 0) throw new Error(`No message ${to}`);
+    this.#leaveWindow(this.messages.splice(index).map(({ id }) => id));
+    this.calls.clear();
+    this.request = this.output = undefined;
+    this.awaitsModel = false;
+  }
+
+  #leaveWindow(ids: readonly string[]): void {
+    const gone = new Set(ids);
+    this.window = this.window.filter(({ id }) => !gone.has(id));
+  }
+}
+
+function summaryMessage(summary: string): UserMessage {
+  const text = `Summary of the conversation so far:\n${summary}`;
+  return { role: "user", id: "summary", content: [{ type: "text", text }] };
+}

@@ -1,0 +1,48 @@
+import type { Json, JsonObject } from "./json.js";
+import type { Message, UserMessage } from "./message.js";
+import type { Pending } from "./question.js";
+
+/** Raise this, with a migration, when an older version could misread a new log. */
+export const FORMAT = 1;
+
+/** What a list of sessions shows. Times are milliseconds since 1970. */
+export interface SessionInfo {
+  readonly id: string;
+  /** The start of the first message, until it is renamed. */
+  readonly title: string;
+  readonly tags: readonly string[];
+  readonly bookmarked: boolean;
+  readonly createdAt: number;
+  readonly updatedAt: number;
+  /** Where it was forked from. That session may be gone. */
+  readonly parent?: { readonly id: string; readonly messageId?: string };
+}
+
+export type Labels = Partial<Pick<SessionInfo, "title" | "tags" | "bookmarked">>;
+
+/** Everything that can happen to a session. This is the stored format. */
+export type Change =
+  /** The first entry, and only that. */
+  | { readonly type: "session"; readonly format: number; readonly parent?: SessionInfo["parent"] }
+  /** `output` is the schema of the answer that a user message asks for. */
+  | { readonly type: "message"; readonly message: Message; readonly output?: JsonObject }
+  /** Waits for the next step, which logs it again as a `message`. */
+  | { readonly type: "steer"; readonly message: UserMessage }
+  /** Written before the tool runs. */
+  | { readonly type: "start"; readonly callId: string }
+  | { readonly type: "checkpoint"; readonly callId: string; readonly data: Json }
+  | { readonly type: "ask"; readonly pending: Pending }
+  | { readonly type: "answer"; readonly callId: string; readonly id: string; readonly value: Json }
+  /** The request was aborted, so `resume` leaves it alone. */
+  | { readonly type: "stop" }
+  /** Hides the message `to` and all after it. */
+  | { readonly type: "rollback"; readonly to: string }
+  /** Takes messages out of the prompt. A `summary` replaces the one before it. */
+  | { readonly type: "evict"; readonly ids: readonly string[]; readonly summary?: string }
+  | { readonly type: "context"; readonly text: string }
+  | { readonly type: "state"; readonly key: string; readonly value?: Json }
+  | { readonly type: "labels"; readonly labels: Labels }
+  | { readonly type: "reset" };
+
+/** One record of a session's log: plain JSON, with its time. */
+export type Entry = Change & { readonly at: number };

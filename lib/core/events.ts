@@ -1,0 +1,55 @@
+import type { ErrorInfo } from "./errors.js";
+import type { Json } from "./json.js";
+import type { FinishReason, Message, ToolCall, ToolMessage, Usage } from "./message.js";
+import type { Pending } from "./question.js";
+
+export type RunStatus = "done" | "paused" | "aborted" | "failed";
+
+export interface Progress {
+  readonly stage?: string;
+  readonly message?: string;
+  readonly data?: Json;
+}
+
+/** What an engine reports while it works. */
+export type EngineEvent =
+  | { readonly type: "text_delta"; readonly text: string }
+  | { readonly type: "thinking_delta"; readonly text: string }
+  /** `index` counts the calls of one reply from 0. */
+  | { readonly type: "tool_input_delta"; readonly index: number; readonly name: string; readonly text: string }
+  /** A tool's retry has a `callId`. A model's retry voids the deltas of its step so far. */
+  | {
+      readonly type: "retry";
+      readonly attempt: number;
+      readonly delayMs: number;
+      readonly error: ErrorInfo;
+      readonly callId?: string;
+    };
+
+/** Plain JSON, all of them. Later versions may add types, so ignore those you do not know. */
+export type AgentEvent =
+  | EngineEvent
+  | { readonly type: "run_start"; readonly sessionId: string }
+  | { readonly type: "run_end"; readonly status: RunStatus; readonly usage: Usage }
+  /** Before a model call. `tokens` is an upper bound on the prompt: text not yet tokenized counts by its bytes. */
+  | { readonly type: "step_start"; readonly step: number; readonly tokens: number; readonly budget: number }
+  | { readonly type: "step_end"; readonly step: number; readonly usage: Usage; readonly finishReason: FinishReason }
+  /** A complete message of any role is in the log. */
+  | { readonly type: "message"; readonly message: Message }
+  | { readonly type: "tool_call"; readonly call: ToolCall }
+  /** The start is in the log, and the tool is about to run. */
+  | { readonly type: "tool_start"; readonly callId: string; readonly name: string }
+  | ({ readonly type: "tool_progress"; readonly callId: string } & Progress)
+  | { readonly type: "tool_result"; readonly callId: string; readonly result: ToolMessage }
+  /** An event of a run inside a tool call. */
+  | { readonly type: "nested"; readonly callId: string; readonly event: AgentEvent }
+  | { readonly type: "pending"; readonly pending: Pending }
+  | { readonly type: "evicted"; readonly messageIds: readonly string[] }
+  | { readonly type: "rolled_back"; readonly messages: readonly Message[] }
+  | { readonly type: "compaction_triggered"; readonly tokens: number; readonly budget: number }
+  | { readonly type: "compaction_started"; readonly messageCount: number }
+  | { readonly type: "compaction_completed"; readonly summary: string; readonly usage: Usage }
+  | { readonly type: "compaction_failed"; readonly error: ErrorInfo }
+  | { readonly type: "error"; readonly error: ErrorInfo }
+  /** Only for `session.subscribe`: the session's log or status changed, here or in another tab. */
+  | { readonly type: "change" };

@@ -1,0 +1,118 @@
+import { abortable, onAbort } from "../runtime/tasks.js";
+import { timeout } from "../runtime/time.js";
+import { AgentError, infoOf, toAgentError } from "./errors.js";
+import { EventQueue } from "./event-queue.js";
+import type { AgentEvent } from "./events.js";
+import { NO_USAGE, textOf } from "./message.js";
+import { assertPositive } from "./options.js";
+import { toAssistantMessage } from "./reply.js";
+import { steeringOf } from "./request.js";
+import { closeCalls } from "./results.js";
+import type { Run, RunOptions, RunResult } from "./run.js";
+import { type Host, Scope } from "./scope.js";
+import type { Session } from "./session.js";
+
+export type Task = (scope: Scope) => Promise<Partial<RunResult>>;
+
+export interface Launch {
+  readonly session: Session;
+  readonly host: Host;
+  /** Runs `work` with the session locked and up to date. Rejects if the session is taken. */
+  exclusively(work: () => Promise<void>): Promise<void>;
+  /** Tells the session's subscribers. */
+  publish(event: AgentEvent): void;
+}
+
+/** A run's life around its task: the lock, the signal and timeout, the events, and a result that never rejects. */
+export function startRun({ session, host, exclusively, publish }: Launch, options: RunOptions, task: Task): Run {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const abort = (): void => controller.abort(new AgentError("aborted", "The run was aborted."));
+  const events = new EventQueue(() => {
+    abort();
+    return result;
+  });
+
+  async function execute(): Promise<RunResult> {
+    const timeoutMs = options.timeoutMs ?? host.blueprint.timeoutMs ?? Number.POSITIVE_INFINITY;
+    const deadline = timeout(timeoutMs, () =>
+      controller.abort(new AgentError("timeout", `The run took over ${timeoutMs} ms. Resume it, or raise timeoutMs.`)),
+    );
+    const stopListening = onAbort(options.signal, abort);
+    let scope: Scope | undefined;
+    let outcome: Partial<RunResult> = {};
+    try {
+      assertPositive(options, "timeoutMs");
+      await exclusively(async () => {
+        scope = new Scope(host, options, { session, app: options.app, signal }, deadline, (event) => {
+          events.push(event);
+          publish(event);
+        });
+        outcome = await perform(scope, task, controller);
+      });
+    } catch (error) {
+      outcome = { status: "failed", error: toAgentError(error) };
+    }
+    deadline.clear();
+    stopListening();
+
+    const reply = scope?.reply;
+    const { pending } = host.log.conversation;
+    const result: RunResult = {
+      status: pending.length ? "paused" : "done",
+      text: reply ? textOf(reply) : "",
+      finishReason: reply?.finishReason,
+      usage: scope?.usage ?? NO_USAGE,
+      pending,
+      ...outcome,
+    };
+    // A run that never got the session tells only its own consumer: the others are following the run that has it.
+    const emit = (event: AgentEvent): void => (scope ? scope.emit(event) : events.push(event));
+    if (result.error) emit({ type: "error", error: infoOf(result.error) });
+    emit({ type: "run_end", status: result.status, usage: result.usage });
+    if (scope) scope.ended = true;
+    events.end();
+    return result;
+  }
+
+  const result = execute();
+  return { result, abort, [Symbol.asyncIterator]: () => events };
+}
+
+/** An abort does not wait for the task. Whatever is left of it can no longer write. */
+async function perform(scope: Scope, task: Task, controller: AbortController): Promise<Partial<RunResult>> {
+  const { signal, session } = scope.context;
+  try {
+    scope.emit({ type: "run_start", sessionId: session.id });
+    signal.throwIfAborted();
+    return await abortable(task(scope), signal);
+  } catch (thrown) {
+    const interrupted = signal.aborted;
+    const error = toAgentError(interrupted ? signal.reason : thrown);
+    const aborted = error.code === "aborted";
+    controller.abort(error);
+    // If the store is what failed, the log stays as a crash would leave it, and `resume` recovers from that.
+    await tidyUp(scope, error, interrupted || aborted).catch(() => {});
+    return aborted ? { status: "aborted" } : { status: "failed", error };
+  }
+}
+
+/** Keeps what was shown, and leaves a history that the next request accepts. */
+async function tidyUp(scope: Scope, error: AgentError, interrupted: boolean): Promise<void> {
+  const aborted = error.code === "aborted";
+  const { draft } = scope;
+  if (draft) {
+    const step = scope.conversation.steps + 1;
+    const content = (["thinking", "text"] as const).map((type) => ({ type, text: draft[type] }));
+    const finishReason = aborted ? "aborted" : "error";
+    const message = toAssistantMessage({ content, finishReason, usage: error.usage }, scope.engine.id);
+    if (message.content.length) await scope.forceCommit(() => [{ type: "message", message }]);
+    else scope.reply = undefined;
+    scope.emit({ type: "step_end", step, usage: message.usage, finishReason });
+  }
+  await scope.forceCommit((conversation) => {
+    if (!scope.engaged || !interrupted || !conversation.unfinished) return [];
+    const results = closeCalls(conversation, true);
+    return aborted ? [...results, ...steeringOf(conversation), { type: "stop" }] : results;
+  });
+}

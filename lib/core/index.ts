@@ -1,0 +1,26 @@
+export { type Agent, createAgent } from "./agent.js";
+export type { Engine, Formatter, ModelRequest, ModelSettings, Reply, Tokenizer, ToolSpec } from "./engine.js";
+export type { Entry, SessionInfo } from "./entry.js";
+export { AgentError, type ErrorCode, type ErrorInfo } from "./errors.js";
+export type { AgentEvent, EngineEvent, Progress } from "./events.js";
+export type { ImageInput, Input } from "./input.js";
+export type { Json, JsonObject } from "./json.js";
+export { memoryStore } from "./memory-store.js";
+export {
+  type AssistantMessage,
+  type FinishReason,
+  type Message,
+  type ToolCall,
+  type ToolMessage,
+  textOf,
+  type Usage,
+  type UserMessage,
+} from "./message.js";
+export type { AgentOptions } from "./options.js";
+export type { ModelCall, Plugin, RunCall, RunContext, ToolUse } from "./plugin.js";
+export type { Approval, Decision, Pending, Question } from "./question.js";
+export type { Run, RunOptions, RunResult } from "./run.js";
+export type { Infer, Schema } from "./schema.js";
+export type { Session, SessionStatus } from "./session.js";
+export type { Notice, Store } from "./store.js";
+export { type Tool, type ToolContext, type ToolResult, tool } from "./tool.js";

@@ -1,0 +1,25 @@
+import { AgentError } from "./errors.js";
+import type { ContentPart, TextPart } from "./message.js";
+
+export interface ImageInput {
+  readonly type: "image";
+  /** A URL, base64, a Blob or bytes. */
+  readonly source: string | URL | Blob | Uint8Array | ArrayBuffer;
+  /** Needed only for data that is not PNG, JPEG, GIF or WebP. */
+  readonly mediaType?: string;
+}
+
+/** What a person or a tool can say. */
+export type Input = string | readonly (string | TextPart | ImageInput)[];
+
+/** Turns input into plain JSON parts that any store can keep. */
+export async function toContent(input: Input): Promise<ContentPart[]> {
+  const content: ContentPart[] = [];
+  for (const part of Array.isArray(input) ? input : [input]) {
+    const text: unknown = part?.type === "text" ? part.text : part;
+    if (typeof text === "string") content.push({ type: "text", text });
+    else if (part?.type === "image") content.push(await (await import("./image.js")).readImage(part));
+    else throw new AgentError("invalid_input", "Input must be a string, or an array of text and image parts.");
+  }
+  return content;
+}

@@ -1,0 +1,131 @@
+import { serial } from "../runtime/tasks.js";
+import { head } from "./clip.js";
+import { Conversation } from "./conversation.js";
+import { type Change, type Entry, FORMAT, type SessionInfo } from "./entry.js";
+import { isSound } from "./entry-check.js";
+import { AgentError, hasCode, messageOf } from "./errors.js";
+import { textOf } from "./message.js";
+import { damaged, type Store } from "./store.js";
+
+/** Anyone may write these while a run goes on elsewhere. */
+const HARMLESS: readonly Change["type"][] = ["session", "steer", "context", "state", "labels"];
+
+/** A session's log. Memory follows the store and never leads it: an entry takes effect only once it is durable. */
+export class Log {
+  conversation!: Conversation;
+  info!: SessionInfo;
+  /** Rises when another writer is found to have moved the conversation on. A run must stop if it does. */
+  epoch = 0;
+  #length = 0;
+  #last?: Entry;
+  readonly #enqueue = serial();
+  readonly #store: Store;
+  readonly #onChange: (local: boolean) => void;
+
+  constructor(id: string, store: Store, onChange: (local: boolean) => void) {
+    this.#store = store;
+    this.#onChange = onChange;
+    this.#clear(id);
+  }
+
+  /** Takes in what others have written. */
+  sync(): Promise<void> {
+    return this.#enqueue(() => this.#pull());
+  }
+
+  /** Appends what `decide` returns. If another writer got there first, catches up and asks `decide` again. */
+  append(decide: (conversation: Conversation) => readonly Change[]): Promise<readonly Change[]> {
+    return this.#enqueue(async () => {
+      for (let attempt = 0; ; attempt++) {
+        const changes = decide(this.conversation);
+        if (!changes.length) return changes;
+        if (!changes.every(isSound)) {
+          throw new AgentError("invalid_input", `Cannot store this: ${head(JSON.stringify(changes), 200)}`);
+        }
+        const at = Date.now();
+        const entries: Entry[] = changes.map((change) => ({ ...change, at }));
+        if (!this.#length) entries.unshift({ type: "session", format: FORMAT, at });
+        try {
+          await this.#store.append(this.info.id, entries, this.#length, entries.reduce(describe, this.info));
+        } catch (error) {
+          if (!hasCode(error, "conflict") || attempt === 20) throw storageError(error);
+          await this.#pull();
+          continue;
+        }
+        this.take(entries);
+        this.#onChange(true);
+        return changes;
+      }
+    });
+  }
+
+  /** Applies entries that are already stored. Throws with code `damaged` or `newer_format`. */
+  take(entries: readonly Entry[]): void {
+    const { id } = this.info;
+    for (const entry of entries) {
+      const format = entry?.type === "session" ? entry.format : undefined;
+      if (format && format > FORMAT) {
+        throw new AgentError("newer_format", `Session "${id}" has format ${format}. Update tabagent to open it.`);
+      }
+      try {
+        if (!isSound(entry) || (format === FORMAT) !== (this.#length === 0)) throw new Error("Unreadable entry");
+        if (entry.type === "reset") this.conversation = new Conversation();
+        else this.conversation.apply(entry);
+      } catch (cause) {
+        throw damaged(id, this.#length, cause);
+      }
+      this.info = describe(this.info, entry);
+      this.#last = entry;
+      this.#length++;
+    }
+  }
+
+  async #pull(): Promise<void> {
+    const { id } = this.info;
+    const last = this.#last;
+    // Reading the last known entry again shows whether the session was deleted meanwhile.
+    let entries = await this.#store.read(id, last ? this.#length - 1 : 0).catch((error: unknown) => {
+      throw storageError(error);
+    });
+    if (last) {
+      if (entries[0]?.at !== last.at || entries[0].type !== last.type) {
+        this.epoch++;
+        this.#clear(id);
+        await this.#pull();
+        return this.#onChange(false);
+      }
+      entries = entries.slice(1);
+    }
+    if (!entries.length) return;
+    this.take(entries);
+    if (entries.some(({ type }) => !HARMLESS.includes(type))) this.epoch++;
+    this.#onChange(false);
+  }
+
+  #clear(id: string): void {
+    const now = Date.now();
+    this.conversation = new Conversation();
+    this.info = { id, title: "", tags: [], bookmarked: false, createdAt: now, updatedAt: now };
+    this.#length = 0;
+    this.#last = undefined;
+  }
+}
+
+function describe(info: SessionInfo, entry: Entry): SessionInfo {
+  // Renaming or tagging is not activity, so it leaves the order of a list alone.
+  if (entry.type === "labels") {
+    const { title = info.title, tags = info.tags, bookmarked = info.bookmarked } = entry.labels;
+    return { ...info, title, tags, bookmarked };
+  }
+  const next = { ...info, updatedAt: entry.at };
+  if (entry.type === "session") return { ...next, createdAt: entry.at, ...(entry.parent && { parent: entry.parent }) };
+  if (entry.type === "message" && !next.title && entry.message.role === "user") {
+    next.title = head(textOf(entry.message).trim(), 60).replace(/\s+/g, " ");
+  }
+  return next;
+}
+
+function storageError(cause: unknown): AgentError {
+  if (cause instanceof AgentError) return cause;
+  return new AgentError("storage", `The store failed: ${messageOf(cause)}`, { cause });
+}

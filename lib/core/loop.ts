@@ -1,0 +1,35 @@
+import { AgentError } from "./errors.js";
+import { callModel } from "./model-step.js";
+import { rollBack, takeSteering } from "./request.js";
+import type { RunResult } from "./run.js";
+import type { Scope } from "./scope.js";
+import { runTools } from "./tool-step.js";
+
+/**
+ * The one loop. Each move follows from the log alone, so a first run, a resume after an approval, a recovery after a
+ * crash and a single step are all this code.
+ */
+export async function loop(scope: Scope): Promise<Partial<RunResult>> {
+  const { maxSteps = 10 } = scope.blueprint;
+  let stepsLeft = scope.options.steps ?? Number.POSITIVE_INFINITY;
+
+  for (;;) {
+    await runTools(scope);
+    if (scope.conversation.calls.size) return { status: "paused" };
+    await takeSteering(scope);
+
+    const { awaitsModel, output, steps } = scope.conversation;
+    if (!awaitsModel) {
+      if (!output && !scope.options.output) return { status: "done" };
+      const accepted = await (await import("./output.js")).acceptOutput(scope);
+      if (accepted) return { status: "done", ...accepted };
+    } else if (steps >= maxSteps) {
+      await rollBack(scope);
+      throw new AgentError("max_steps", `No answer after ${maxSteps} steps. Raise maxSteps, or ask for less.`);
+    } else if (stepsLeft-- > 0) {
+      await callModel(scope);
+    } else {
+      return { status: "paused" };
+    }
+  }
+}

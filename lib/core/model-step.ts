@@ -1,0 +1,99 @@
+import { type Fitted, fit, type Preamble } from "./budget.js";
+import type { ModelRequest, Reply } from "./engine.js";
+import { hasCode, infoOf, toAgentError } from "./errors.js";
+import type { EngineEvent } from "./events.js";
+import type { AssistantMessage } from "./message.js";
+import { type ModelCall, wrap } from "./plugin.js";
+import { readCalls, toAssistantMessage } from "./reply.js";
+import { closeCalls } from "./results.js";
+import type { Scope } from "./scope.js";
+
+/** One step: fits the prompt, calls the model through the plugins, and logs the reply. */
+export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): Promise<AssistantMessage> {
+  const { blueprint, options, engine } = scope;
+  scope.engaged = true;
+  if (scope.conversation.calls.size) await scope.commit(closeCalls);
+  const { steps, output } = scope.conversation;
+  const step = steps + 1;
+  const preamble = await preambleOf(scope);
+  const toolChoice = options.toolChoice ?? blueprint.toolChoice;
+
+  const generate = wrap(blueprint.plugins, (plugin) => plugin.wrapModel, attempts(scope));
+  const send = ({ messages }: Fitted): Promise<Reply> =>
+    generate({
+      ...scope.context,
+      ...preamble,
+      engine,
+      messages,
+      output,
+      stream: options.stream ?? true,
+      temperature: options.temperature ?? blueprint.temperature,
+      maxOutputTokens: options.maxOutputTokens ?? blueprint.maxOutputTokens,
+      thinking: options.thinking ?? blueprint.thinking,
+      toolChoice: step === 1 || toolChoice === "none" ? toolChoice : undefined,
+      ...changes,
+    });
+
+  const prompt = await fit(scope, preamble);
+  scope.context.signal.throwIfAborted();
+  scope.emit({ type: "step_start", step, tokens: prompt.tokens, budget: prompt.budget });
+  scope.draft = { text: "", thinking: "" };
+  const reply = await send(prompt).catch(async (error: unknown) => {
+    if (!hasCode(error, "context_overflow")) throw error;
+    return send(await (await import("./trim.js")).trimAfterOverflow(scope, preamble, error));
+  });
+
+  scope.context.signal.throwIfAborted();
+  const message = toAssistantMessage(reply, engine.id);
+  // What was not streamed is shown now, so that consumers need only one way to read text.
+  const { draft } = scope;
+  for (const part of message.content) {
+    if (part.type !== "tool_call" && part.text && !draft[part.type]) {
+      scope.emit({ type: `${part.type}_delta`, text: part.text });
+    }
+  }
+  scope.draft = undefined;
+  // Forced, since a listener may have aborted on the text just shown, and shown text is kept.
+  await scope.forceCommit(() => [{ type: "message", message }]);
+  scope.emit({ type: "step_end", step, usage: message.usage, finishReason: message.finishReason });
+  return message;
+}
+
+export async function preambleOf(scope: Scope): Promise<Preamble> {
+  const sections = [scope.blueprint.instructions];
+  for (const plugin of scope.blueprint.plugins) {
+    const added =
+      typeof plugin.instructions === "function" ? await plugin.instructions(scope.context) : plugin.instructions;
+    if (typeof added !== "object") sections.push(added);
+    else if (added.replace) sections[0] = added.text;
+    else sections.push(added.text);
+  }
+  const instructions = sections.filter(Boolean).join("\n\n");
+  return { instructions, context: scope.conversation.context, tools: scope.toolbox().specs };
+}
+
+/** The innermost call to the engine. Each call after the first is announced as a retry. */
+function attempts(scope: Scope): (call: ModelCall) => Promise<Reply> {
+  let attempt = 0;
+  let failure: unknown = "A plugin asked again.";
+  const emit = (event: EngineEvent): void => {
+    const { draft } = scope;
+    if (!draft || scope.context.signal.aborted) return;
+    if (event.type === "text_delta") draft.text += event.text;
+    else if (event.type === "thinking_delta") draft.thinking += event.text;
+    else if (event.type === "retry") draft.text = draft.thinking = "";
+    scope.emit(event);
+  };
+  return async ({ engine, session: _session, app: _app, ...request }) => {
+    request.signal.throwIfAborted();
+    if (attempt) emit({ type: "retry", attempt, delayMs: 0, error: infoOf(toAgentError(failure)) });
+    attempt++;
+    try {
+      const reply = await engine.generate(request, emit);
+      return readCalls({ ...reply, model: reply.model ?? engine.id });
+    } catch (error) {
+      failure = error;
+      throw error;
+    }
+  };
+}

@@ -1,0 +1,63 @@
+import type { Engine, Formatter, ModelSettings, Tokenizer } from "./engine.js";
+import { AgentError } from "./errors.js";
+import type { Json } from "./json.js";
+import type { Message, ToolCall } from "./message.js";
+import type { Plugin, RunContext } from "./plugin.js";
+import type { Pending } from "./question.js";
+import type { Session } from "./session.js";
+import type { Store } from "./store.js";
+import type { Tool, ToolResult } from "./tool.js";
+
+type ToolErrorPolicy = "continue" | "stop";
+
+export interface CompactionOptions {
+  /** Tells the model how to summarise. */
+  readonly instruction?: string;
+  /** How many recent messages stay as they are, if they fit. Default: 6. */
+  readonly keepRecent?: number;
+}
+
+export interface AgentOptions<App = unknown> extends ModelSettings {
+  readonly engine: Engine;
+  readonly instructions?: string;
+  readonly tools?: readonly Tool<App>[];
+  readonly plugins?: readonly Plugin<App>[];
+  /** Default: in memory. */
+  readonly store?: Store;
+  /** Model calls for one request. Past it the run fails, and the request leaves the history. Default: 10. */
+  readonly maxSteps?: number;
+  /** For a whole run. Default: none. */
+  readonly timeoutMs?: number;
+  /** Tool calls that run at once. Default: 5. */
+  readonly concurrency?: number;
+  /** Longer text in a tool result is cut, with a note. Default: 120,000 characters. */
+  readonly maxResultLength?: number;
+  /** When a tool throws or times out: tell the model and go on (the default), fail the run, or give another result. */
+  readonly onToolError?:
+    | ToolErrorPolicy
+    | ((error: unknown, call: ToolCall) => ToolErrorPolicy | ToolResult | Promise<ToolErrorPolicy | ToolResult>);
+  /** Answers approvals and questions inline. Return `undefined` to pause as usual. */
+  readonly onAsk?: (pending: Pending, context: RunContext<App>) => Json | undefined | Promise<Json | undefined>;
+  /** Makes the formatter for one `chat` or `chatStream`. */
+  readonly formatter?: () => Formatter;
+  /** For the prompt. Default: the engine's context window less room for the reply, or else 8,000. */
+  readonly tokenBudget?: number;
+  /** The share of the budget to evict down to. Below 1, the prompt's prefix stays cacheable for longer. Default: 1. */
+  readonly trimTo?: number;
+  /** Default: the engine's own, or else cl100k_base. */
+  readonly tokenizer?: Tokenizer;
+  /** Hears of messages that leave the prompt. They stay in `session.messages`. The run does not wait for it. */
+  readonly onEvict?: (session: Session, messages: readonly Message[]) => unknown;
+  /** Has the model summarise old messages, instead of only evicting them. */
+  readonly compaction?: boolean | CompactionOptions;
+}
+
+/** Rejects limits that would hang a run or silently disable a check. */
+export function assertPositive<Options>(options: Options, ...keys: (keyof Options & string)[]): void {
+  for (const key of keys) {
+    const value = options[key];
+    if (value !== undefined && !(typeof value === "number" && value > 0)) {
+      throw new AgentError("invalid_config", `${key} must be a number above 0, not ${value}.`);
+    }
+  }
+}

@@ -1,0 +1,31 @@
+import { newId } from "../runtime/ids.js";
+import { isTooDeep, parseJson } from "./json.js";
+import { type Message, textOf } from "./message.js";
+import { validate } from "./schema.js";
+import type { Scope } from "./scope.js";
+
+/** Checks the final reply against the request's schema. If it fails, logs a correction and returns `undefined`. */
+export async function acceptOutput(scope: Scope): Promise<{ output?: unknown } | undefined> {
+  const { messages, output } = scope.conversation;
+  const schema = scope.options.output ?? output;
+  const reply = messages.at(-1);
+  // A refusal, a length stop or an abort is not the model's attempt at an answer, and asking again would not help.
+  if (!schema || !output || reply?.role !== "assistant" || reply.finishReason !== "stop") return {};
+
+  const json = readJson(textOf(reply));
+  const { value, problems } = json === undefined ? { problems: "It is not JSON." } : await validate(schema, json);
+  if (problems === undefined) return { output: value };
+
+  const text = `That answer is invalid:\n${problems}\nReply with only JSON that fits this schema: ${JSON.stringify(output)}`;
+  const message: Message = { role: "user", id: newId(), content: [{ type: "text", text }], source: "correction" };
+  await scope.commit(() => [{ type: "message", message }]);
+  return undefined;
+}
+
+/** Models without a JSON mode tend to put a Markdown fence around it. */
+function readJson(text: string): unknown {
+  let json = parseJson(text);
+  if (json === undefined)
+    json = parseJson(text.slice(text.indexOf("```") + 3, text.lastIndexOf("```")).replace(/^json/i, ""));
+  return isTooDeep(json) ? undefined : json;
+}

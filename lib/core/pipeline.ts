@@ -1,0 +1,44 @@
+import type { Input } from "./input.js";
+import { loop } from "./loop.js";
+import { textOf } from "./message.js";
+import { callModel } from "./model-step.js";
+import { type RunCall, wrap } from "./plugin.js";
+import { addMessage } from "./request.js";
+import type { RunResult } from "./run.js";
+import type { Scope } from "./scope.js";
+import { runTools } from "./tool-step.js";
+
+/** Runs the loop inside the plugins' `wrapRun`. */
+export function runPipeline(scope: Scope, input?: Input): Promise<Partial<RunResult>> {
+  let logged: Input | undefined;
+
+  async function innermost(call: RunCall): Promise<Partial<RunResult>> {
+    // Calling `next` again with the same input carries on, and does not say it twice.
+    if (call.input !== undefined && (call.input !== logged || !scope.conversation.request)) {
+      await addMessage(scope, "user", call.input);
+      logged = call.input;
+    }
+    scope.engaged = true;
+    const outcome = await loop(scope);
+    // A run that called no model still reports the reply that it carried on from.
+    const { messages, request, pending } = scope.conversation;
+    const last = messages.findLast((message) => message.role === "assistant" || message === request);
+    const reply = last?.role === "assistant" ? last : undefined;
+    return {
+      text: reply ? textOf(reply) : "",
+      finishReason: reply?.finishReason,
+      usage: scope.usage,
+      pending,
+      ...outcome,
+    };
+  }
+
+  const run = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapRun, innermost);
+  return run({
+    ...scope.context,
+    input,
+    addMessage: (role, content) => addMessage(scope, role, content),
+    callModel: (changes) => callModel(scope, changes),
+    runTools: () => runTools(scope),
+  });
+}

@@ -1,0 +1,75 @@
+import type { Engine, ModelRequest, Reply } from "./engine.js";
+import type { AgentEvent } from "./events.js";
+import type { Input } from "./input.js";
+import type { JsonObject } from "./json.js";
+import type { AssistantMessage } from "./message.js";
+import type { Approval } from "./question.js";
+import type { RunResult } from "./run.js";
+import type { Session } from "./session.js";
+import type { Tool, ToolResult } from "./tool.js";
+
+export interface RunContext<App = unknown> {
+  readonly session: Session;
+  /** What the caller passed as `app`. */
+  readonly app: App;
+  readonly signal: AbortSignal;
+}
+
+/** May change the input, skip `next`, or call it again. */
+export type Wrapper<In, Out> = (input: In, next: (input: In) => Promise<Out>) => Promise<Out>;
+
+/** What `wrapRun` gets. Its methods are the moves of the built-in loop, for a pipeline that skips `next`. */
+export interface RunCall<App = unknown> extends RunContext<App> {
+  /** What was sent, not yet in the history. Missing on `resume` and `answer`. */
+  readonly input: Input | undefined;
+  addMessage(role: "user" | "assistant", content: Input): Promise<void>;
+  /** Calls the model on the history, and logs its reply. */
+  callModel(changes?: Partial<ModelRequest>): Promise<AssistantMessage>;
+  /** Runs the last reply's calls, except those that wait for a person. */
+  runTools(): Promise<void>;
+}
+
+/** What `wrapModel` gets. Changes hold for this call only, and never reach the history. */
+export interface ModelCall<App = unknown> extends ModelRequest, RunContext<App> {
+  readonly engine: Engine;
+}
+
+/** What `wrapTool` gets, once the input has passed the tool's schema. It is called again when a pause ends. */
+export interface ToolUse<App = unknown> extends RunContext<App> {
+  readonly callId: string;
+  readonly tool: Tool<App>;
+  /** As the model wrote it. A changed input is validated again. */
+  readonly input: JsonObject;
+  /** Set this to overrule the tool's own `needsApproval`. */
+  readonly needsApproval?: boolean | Approval;
+}
+
+type Instructions = string | { readonly text: string; readonly replace: boolean };
+
+/** The first plugin in the list is the outermost wrapper. */
+export interface Plugin<App = unknown> {
+  readonly name: string;
+  readonly version?: string;
+  /** A function is asked again at every step. */
+  readonly tools?: readonly Tool<App>[] | ((context: RunContext<App>) => readonly Tool<App>[]);
+  /** Follows the agent's own instructions, or with `replace` takes their place. A function is asked at every step. */
+  readonly instructions?: Instructions | ((context: RunContext<App>) => Instructions | Promise<Instructions>);
+  /** `next` rejects if the run fails or is aborted. What a result leaves out is filled in from the run. */
+  readonly wrapRun?: Wrapper<RunCall<App>, Partial<RunResult<unknown>>>;
+  readonly wrapModel?: Wrapper<ModelCall<App>, Reply>;
+  /** `next` rejects if the tool throws or times out, and with code `paused` if it waits for a person. */
+  readonly wrapTool?: Wrapper<ToolUse<App>, ToolResult>;
+  /** Cannot affect the run, even by throwing. */
+  readonly onEvent?: (event: AgentEvent, context: RunContext<App>) => unknown;
+}
+
+export function wrap<In, Out>(
+  plugins: readonly Plugin[],
+  pick: (plugin: Plugin) => Wrapper<In, Out> | undefined,
+  innermost: (input: In) => Promise<Out>,
+): (input: In) => Promise<Out> {
+  return plugins.reduceRight((next, plugin) => {
+    const wrapper = pick(plugin);
+    return wrapper ? async (input: In) => wrapper.call(plugin, input, next) : next;
+  }, innermost);
+}

@@ -1,0 +1,33 @@
+import type { Json, JsonObject } from "./json.js";
+
+export type Decision = "allow_once" | "allow_always" | "deny";
+
+/** What to show the person who approves a call. */
+export interface Approval {
+  readonly title?: string;
+  readonly message?: string;
+  readonly risk?: "low" | "medium" | "high";
+  /** For the UI, such as a diff. */
+  readonly details?: Json;
+}
+
+export interface Question extends Approval {
+  /** An approval takes a `Decision` as its answer. Default: `"question"`. */
+  readonly kind?: "question" | "approval";
+  readonly options?: readonly string[];
+  /** Whether the answer is a list of options. */
+  readonly multiple?: boolean;
+  /** Tells a call's questions apart when it runs again. Default: their order. */
+  readonly key?: string;
+}
+
+/** An approval or a question that a tool call waits for. */
+export interface Pending extends Omit<Question, "key"> {
+  /** Give this to `session.answer`. */
+  readonly id: string;
+  readonly kind: "question" | "approval";
+  readonly callId: string;
+  /** The tool's name. */
+  readonly name: string;
+  readonly input: JsonObject;
+}

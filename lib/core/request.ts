@@ -1,0 +1,52 @@
+import { newId } from "../runtime/ids.js";
+import type { Conversation } from "./conversation.js";
+import type { Change } from "./entry.js";
+import { AgentError } from "./errors.js";
+import { type Input, toContent } from "./input.js";
+import { textOf, type UserMessage } from "./message.js";
+import { toAssistantMessage } from "./reply.js";
+import { closeCalls } from "./results.js";
+import { toJsonSchema } from "./schema.js";
+import type { Scope } from "./scope.js";
+
+export async function toUserMessage(input: Input, vision: boolean | undefined): Promise<UserMessage> {
+  const content = await toContent(input);
+  if (content.some(({ type }) => type === "image")) {
+    if (vision === false) throw new AgentError("unsupported", "This model cannot see images. Use one with vision.");
+  } else if (!textOf({ content }).trim()) {
+    throw new AgentError("invalid_input", "The message is empty.");
+  }
+  return { role: "user", id: newId(), content };
+}
+
+/** Logs a message. Calls that are still open get a result first, which declines what is pending. */
+export async function addMessage(scope: Scope, role: "user" | "assistant", input: Input): Promise<void> {
+  const schema = role === "user" && scope.options.output;
+  const output = schema && toJsonSchema(schema, "the output");
+  const message =
+    role === "user"
+      ? await toUserMessage(input, scope.engine.vision)
+      : toAssistantMessage({ content: (await toContent(input)).filter((part) => part.type === "text") }, "app");
+  if (role === "assistant") scope.emit({ type: "text_delta", text: textOf(message) });
+  await scope.commit((conversation) => {
+    scope.engaged = true;
+    return [...closeCalls(conversation), { type: "message", message, ...(output && { output }) }];
+  });
+}
+
+export function steeringOf({ steering }: Conversation): Change[] {
+  return steering.map((message) => ({ type: "message", message }));
+}
+
+export function takeSteering(scope: Scope): Promise<void> {
+  return scope.commit(steeringOf);
+}
+
+/** Takes the request in progress out of the visible history. Its entries stay in the log. */
+export async function rollBack(scope: Scope): Promise<void> {
+  const { request, messages } = scope.conversation;
+  if (!request) return;
+  const hidden = messages.slice(messages.lastIndexOf(request));
+  await scope.commit(() => [{ type: "rollback", to: request.id }]);
+  scope.emit({ type: "rolled_back", messages: hidden });
+}

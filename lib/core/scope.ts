@@ -1,0 +1,139 @@
+import { spawn } from "../runtime/tasks.js";
+import type { Timeout } from "../runtime/time.js";
+import type { Blueprint } from "./agent.js";
+import type { Conversation } from "./conversation.js";
+import type { Engine } from "./engine.js";
+import type { Change } from "./entry.js";
+import { AgentError, toAgentError } from "./errors.js";
+import type { AgentEvent } from "./events.js";
+import type { Log } from "./log.js";
+import { type AssistantMessage, addUsage, callsOf, NO_USAGE, type Usage } from "./message.js";
+import type { RunContext } from "./plugin.js";
+import type { RunOptions } from "./run.js";
+import { conflict } from "./store.js";
+import { type Toolbox, toToolbox } from "./toolbox.js";
+
+type Decide = (conversation: Conversation) => readonly Change[];
+
+/** What a run borrows from its session. */
+export interface Host {
+  readonly blueprint: Blueprint;
+  readonly log: Log;
+  /** The session's current tools, which plugins may change from step to step. */
+  toolbox: Toolbox;
+}
+
+/** One run's way to the log and to its listeners. Work that outlives the run finds both shut. */
+export class Scope {
+  readonly blueprint: Blueprint;
+  readonly engine: Engine;
+  readonly options: RunOptions;
+  readonly context: RunContext;
+  readonly deadline: Timeout;
+  usage: Usage = NO_USAGE;
+  /** The last reply that this run logged. */
+  reply?: AssistantMessage;
+  /** What the model call in progress has shown, so that a failure can keep it. */
+  draft?: { text: string; thinking: string };
+  /** Whether the run has taken up a request, which it must then leave in good order. */
+  engaged = false;
+  ended = false;
+  #failure?: AgentError;
+  readonly #host: Host;
+  readonly #epoch: number;
+  readonly #publish: (event: AgentEvent) => void;
+
+  constructor(
+    host: Host,
+    options: RunOptions,
+    context: RunContext,
+    deadline: Timeout,
+    publish: (event: AgentEvent) => void,
+  ) {
+    this.blueprint = host.blueprint;
+    this.engine = options.engine ?? host.blueprint.engine;
+    this.options = options;
+    this.context = context;
+    this.deadline = deadline;
+    this.#host = host;
+    this.#epoch = host.log.epoch;
+    this.#publish = publish;
+  }
+
+  get conversation(): Conversation {
+    return this.#host.log.conversation;
+  }
+
+  toolbox(): Toolbox {
+    const tools = [this.blueprint, ...this.blueprint.plugins].flatMap((owner) =>
+      typeof owner.tools === "function" ? owner.tools(this.context) : (owner.tools ?? []),
+    );
+    this.#host.toolbox = toToolbox(tools, this.#host.toolbox);
+    return this.#host.toolbox;
+  }
+
+  emit(event: AgentEvent): void {
+    if (this.ended) return;
+    let origin = event;
+    while (origin.type === "nested") origin = origin.event;
+    if (origin.type === "step_end" || origin.type === "compaction_completed") {
+      this.usage = addUsage(this.usage, origin.usage);
+    }
+    this.#publish(event);
+    for (const plugin of this.blueprint.plugins) if (plugin.onEvent) spawn(() => plugin.onEvent?.(event, this.context));
+  }
+
+  /** Throws if the run was aborted, or has met a failure that neither a tool nor a plugin may swallow. */
+  assertLive(): void {
+    this.context.signal.throwIfAborted();
+    if (this.#failure) throw this.#failure;
+  }
+
+  /** Throws, and makes sure that no tool starts after it. */
+  fail(error: unknown): never {
+    this.#failure ??= toAgentError(error);
+    throw error;
+  }
+
+  /** Logs changes, then announces them. Rejects once the run is aborted or over. */
+  async commit(decide: Decide): Promise<void> {
+    this.context.signal.throwIfAborted();
+    return this.forceCommit(decide);
+  }
+
+  /** Logs a change to a call, and rejects if the call has its result already. */
+  async commitFor(callId: string, change: Change): Promise<void> {
+    let isOpen = false;
+    await this.commit(({ calls }) => {
+      isOpen = calls.has(callId);
+      return isOpen ? [change] : [];
+    });
+    if (!isOpen) throw new AgentError("aborted", "The call is over.");
+  }
+
+  /** As `commit`, but also after an abort, to leave the history in order. */
+  async forceCommit(decide: Decide): Promise<void> {
+    const { log } = this.#host;
+    const changes = await log
+      .append((conversation) => {
+        if (log.epoch !== this.#epoch) throw conflict(log.info.id);
+        return this.ended ? [] : decide(conversation);
+      })
+      .catch((error: unknown) => this.fail(error));
+    if (this.ended) throw new AgentError("aborted", "The run is over.");
+    for (const change of changes) this.#announce(change);
+  }
+
+  #announce(change: Change): void {
+    if (change.type === "ask") this.emit({ type: "pending", pending: change.pending });
+    if (change.type === "evict") this.emit({ type: "evicted", messageIds: change.ids });
+    if (change.type !== "message") return;
+    const { message } = change;
+    this.emit({ type: "message", message });
+    if (message.role === "tool") this.emit({ type: "tool_result", callId: message.callId, result: message });
+    if (message.role === "assistant") {
+      this.reply = message;
+      for (const call of callsOf(message)) this.emit({ type: "tool_call", call });
+    }
+  }
+}

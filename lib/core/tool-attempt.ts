@@ -1,0 +1,112 @@
+import { abortable, onAbort } from "../runtime/tasks.js";
+import { timeout } from "../runtime/time.js";
+import { askPerson } from "./ask.js";
+import type { OpenCall } from "./conversation.js";
+import type { Change } from "./entry.js";
+import { AgentError, infoOf } from "./errors.js";
+import type { AgentEvent } from "./events.js";
+import { type Json, toJson } from "./json.js";
+import type { ToolUse } from "./plugin.js";
+import type { Question } from "./question.js";
+import { MAY_HAVE_RUN, toResult } from "./results.js";
+import type { Scope } from "./scope.js";
+import type { ToolContext, ToolResult } from "./tool.js";
+
+/** Gets approval where it is needed, logs the start, and only then runs the tool. */
+export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, input: unknown): Promise<ToolResult> {
+  const { tool } = use;
+  const { id: callId, name } = open.call;
+
+  let decision = open.answers.get(callId);
+  if (!decision && !scope.conversation.allowed.has(name)) {
+    const rule = use.needsApproval ?? tool.needsApproval;
+    const approval = typeof rule === "function" ? await rule(input as never, scope.context) : rule;
+    if (approval)
+      decision = await askPerson(scope, open, use, callId, { ...(approval !== true && approval), kind: "approval" });
+  }
+  if (decision === "deny") return { content: "The user denied this call.", error: "denied" };
+
+  scope.assertLive();
+  await scope.commitFor(callId, { type: "start", callId });
+  scope.emit({ type: "tool_start", callId, name });
+
+  const { timeoutMs = 15_000, maxRetries = 3, idempotent } = tool;
+  for (let attempt = 1; ; attempt++) {
+    const result = await runOnce(scope, open, use, input, timeoutMs);
+    if (result) return result;
+    const error = new AgentError("timeout", `Timed out after ${timeoutMs} ms.${idempotent ? "" : ` ${MAY_HAVE_RUN}`}`);
+    if (!idempotent || attempt > maxRetries) throw error;
+    scope.emit({ type: "retry", attempt, delayMs: 0, error: infoOf(error), callId });
+  }
+}
+
+/** Resolves to `undefined` on a timeout. A tool that ignores its signal is left behind, and can no longer be heard. */
+async function runOnce(
+  scope: Scope,
+  open: OpenCall,
+  use: ToolUse,
+  input: unknown,
+  timeoutMs: number,
+): Promise<ToolResult | undefined> {
+  scope.assertLive();
+  use.signal.throwIfAborted();
+  const callId = open.call.id;
+  const controller = new AbortController();
+  const { signal } = controller;
+  let live = true;
+  let expired = false;
+  let questions = 0;
+  const timer = timeout(timeoutMs, () => {
+    expired = true;
+    controller.abort(new AgentError("timeout", "The tool timed out."));
+  });
+  const stopListening = onAbort(use.signal, () => controller.abort(use.signal.reason));
+
+  const emit = (event: AgentEvent): void => {
+    if (live) scope.emit(event);
+  };
+  const assertLive = (): void => {
+    if (!live) throw new AgentError("aborted", "The call is over.");
+  };
+  const record = (change: Change): Promise<void> => {
+    assertLive();
+    return scope.commitFor(callId, change);
+  };
+  const ask = async (question: Question): Promise<Json | undefined> => {
+    const id = `${callId}/${question.key ?? questions++}`;
+    if (open.answers.has(id)) return open.answers.get(id);
+    try {
+      assertLive();
+      const answer = await timer.excluding(askPerson(scope, open, use, id, question));
+      await record({ type: "start", callId });
+      return answer;
+    } catch (error) {
+      controller.abort(error);
+      // Never settles. A rejection could be caught, and the tool would go on without its answer.
+      return new Promise(() => {});
+    }
+  };
+  const context: ToolContext = {
+    session: use.session,
+    app: use.app,
+    signal,
+    callId,
+    checkpoint: toJson(open.checkpoint),
+    saveCheckpoint: async (data) => record({ type: "checkpoint", callId, data: toJson(data) ?? null }),
+    progress: (update) =>
+      emit({ ...(typeof update === "string" ? { message: update } : toJson(update)), type: "tool_progress", callId }),
+    ask: (question) => ask(typeof question === "string" ? { message: question } : question) as Promise<never>,
+    forward: (event) => emit({ type: "nested", callId, event }),
+  };
+
+  try {
+    return toResult(await abortable(Promise.resolve(use.tool.run(input as never, context)), signal));
+  } catch (error) {
+    if (expired) return undefined;
+    throw error;
+  } finally {
+    live = false;
+    timer.clear();
+    stopListening();
+  }
+}

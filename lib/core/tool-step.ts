@@ -1,0 +1,92 @@
+import { answerInline } from "./ask.js";
+import type { OpenCall } from "./conversation.js";
+import { AgentError, hasCode, messageOf } from "./errors.js";
+import type { JsonObject } from "./json.js";
+import { type ToolUse, wrap } from "./plugin.js";
+import { closeCalls, OUTCOME_UNKNOWN, toResult, toToolMessage } from "./results.js";
+import { validate } from "./schema.js";
+import type { Scope } from "./scope.js";
+import type { Tool, ToolResult } from "./tool.js";
+import { approveAndRun } from "./tool-attempt.js";
+
+/** Gives a result to every open call that does not wait for a person. */
+export async function runTools(scope: Scope): Promise<void> {
+  const { calls } = scope.conversation;
+  if (!calls.size) return;
+  scope.engaged = true;
+  const queue = [...calls.values()];
+  const failures: unknown[] = [];
+
+  // After a failure no new call starts, but those under way finish, so that their results are not lost.
+  const work = async (): Promise<void> => {
+    for (let open = queue.shift(); open && !failures.length; open = queue.shift()) {
+      await settle(scope, open).catch((error: unknown) => failures.push(error));
+    }
+  };
+  await Promise.all(queue.slice(0, Math.ceil(scope.blueprint.concurrency ?? 5)).map(work));
+
+  if (!failures.length) return;
+  if (hasCode(failures[0], "tool_failed")) await scope.commit(closeCalls);
+  throw failures[0];
+}
+
+async function settle(scope: Scope, open: OpenCall): Promise<void> {
+  const { onToolError = "continue", maxResultLength = 120_000 } = scope.blueprint;
+  const { call } = open;
+  scope.context.signal.throwIfAborted();
+  if (open.pending && (await answerInline(scope, open.pending)) === undefined) return;
+
+  const startedAt = performance.now();
+  let result: ToolResult;
+  let stop: AgentError | undefined;
+  try {
+    result = await resolve(scope, open);
+  } catch (cause) {
+    scope.assertLive();
+    if (open.pending) return;
+    const policy = typeof onToolError === "function" ? await onToolError(cause, call) : onToolError;
+    const error = hasCode(cause, "timeout") ? "timeout" : "failed";
+    result = typeof policy === "object" ? policy : { content: `Error: ${messageOf(cause)}`, error };
+    if (policy === "stop")
+      stop = new AgentError("tool_failed", `Tool "${call.name}" failed: ${messageOf(cause)}`, { cause });
+  }
+  if (open.pending) return; // Even if a wrapper caught the pause.
+
+  const durationMs = Math.round(performance.now() - startedAt);
+  const message = await toToolMessage(call, result, maxResultLength);
+  await scope.commitFor(call.id, { type: "message", message: { ...message, durationMs } });
+  if (stop) throw stop;
+}
+
+async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
+  const { call } = open;
+  const { tools } = scope.toolbox();
+  const tool = tools.find(({ name }) => name === call.name);
+  if (call.error) return { content: call.error, error: "invalid" };
+  if (open.running && !(tool && (tool.idempotent || open.checkpoint !== undefined))) {
+    return { content: OUTCOME_UNKNOWN, error: "outcome_unknown" };
+  }
+  if (!tool) {
+    const names = tools.map(({ name }) => name).join(", ") || "none";
+    return { content: `Unknown tool "${call.name}". The tools are: ${names}.`, error: "invalid" };
+  }
+
+  const checked = await check(tool, call.input);
+  if (checked.refusal) return checked.refusal;
+  const run = async (use: ToolUse): Promise<ToolResult> => {
+    const { value, refusal } =
+      use.input === call.input && use.tool === tool ? checked : await check(use.tool, use.input);
+    return refusal ?? approveAndRun(scope, open, use, value);
+  };
+  const wrapped = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapTool, run);
+  return toResult(await wrapped({ ...scope.context, callId: call.id, tool, input: call.input }));
+}
+
+async function check(tool: Tool, input: JsonObject): Promise<{ value?: unknown; refusal?: ToolResult }> {
+  if (!tool.input) return { value: {} };
+  const { value, problems } = await validate(tool.input, input);
+  if (problems === undefined) return { value };
+  return {
+    refusal: { content: `Invalid input for "${tool.name}". Correct it and call again.\n${problems}`, error: "invalid" },
+  };
+}

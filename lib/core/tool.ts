@@ -1,0 +1,64 @@
+import type { AgentEvent, Progress } from "./events.js";
+import type { Input } from "./input.js";
+import type { Json } from "./json.js";
+import type { ToolErrorKind } from "./message.js";
+import type { RunContext } from "./plugin.js";
+import type { Approval, Question } from "./question.js";
+import type { Infer, Schema } from "./schema.js";
+
+export interface ToolContext<App = unknown> extends RunContext<App> {
+  /** The same on every attempt and after a reload, so it serves as an idempotency key. */
+  readonly callId: string;
+  /** What an earlier attempt at this call gave to `saveCheckpoint`. */
+  readonly checkpoint: Json | undefined;
+  /** Once this resolves, a crash runs the tool again with `checkpoint` set, even if it is not idempotent. */
+  saveCheckpoint(data: Json): Promise<void>;
+  progress(update: string | Progress): void;
+  /**
+   * Asks the person. Without an `onAsk` handler the run pauses here, and on the answer the tool runs again from its
+   * first line, with `ask` returning that answer. So ask before any side effect, or guard it with a checkpoint.
+   */
+  ask<Answer extends Json = string>(question: string | Question): Promise<Answer>;
+  /** Reports an event of a run inside this call. Its usage adds to the outer run's. */
+  forward(event: AgentEvent): void;
+}
+
+export interface ToolResult {
+  /** For the model. */
+  readonly content: Input;
+  /** For the UI. Stored as JSON. */
+  readonly details?: unknown;
+  /** Marks the result as a failure. */
+  readonly error?: ToolErrorKind;
+  /** Ends the run once this reply's other calls have finished. */
+  readonly endRun?: boolean;
+}
+
+export interface Tool<App = unknown, Args = never> {
+  /** 1 to 64 letters, digits, `_` or `-`, starting with a letter or `_`. */
+  readonly name: string;
+  readonly description: string;
+  /** A name for people. */
+  readonly label?: string;
+  /** Must describe an object. Default: no arguments. */
+  readonly input?: Schema;
+  /** Whether running it twice is as good as once, which allows a retry after a timeout or a crash. Default: no. */
+  readonly idempotent?: boolean;
+  /** Default: 15,000. Time spent waiting for a person does not count. */
+  readonly timeoutMs?: number;
+  /** Retries after a timeout, if idempotent. Default: 3. */
+  readonly maxRetries?: number;
+  readonly needsApproval?:
+    | boolean
+    | Approval
+    | ((input: Args, context: RunContext<App>) => boolean | Approval | Promise<boolean | Approval>);
+  /** Returns a string, a `ToolResult`, or any other value, which the model gets as JSON. */
+  readonly run: (input: Args, context: ToolContext<App>) => unknown;
+}
+
+/** Defines a tool, and infers the type of its input from the schema. */
+export function tool<const S extends Schema = { type: "object" }, App = unknown>(
+  definition: Tool<App, Infer<S>> & { readonly input?: S },
+): Tool<App, Infer<S>> {
+  return definition;
+}
