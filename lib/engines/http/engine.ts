@@ -1,0 +1,153 @@
+import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
+import { AgentError, infoOf, messageOf } from "../../core/errors.js";
+import type { EngineEvent } from "../../core/events.js";
+import { addUsage, NO_USAGE } from "../../core/message.js";
+import { assertPositive } from "../../core/options.js";
+import { abortable, onAbort } from "../../runtime/tasks.js";
+import { sleep, type Timeout, timeout } from "../../runtime/time.js";
+import { Failure } from "./failure.js";
+import type { HttpOptions } from "./options.js";
+import type { Decoder, Protocol, Target } from "./protocol.js";
+import { readResponse } from "./read.js";
+import { stringify } from "./wire.js";
+
+export interface Provider {
+  /** The first half of the engine's id. */
+  readonly name: string;
+  readonly baseURL: string;
+  readonly contextWindow?: number;
+  /** A function loads the protocol on first use, which keeps it out of pages that never call it. */
+  readonly protocol: Protocol | (() => Promise<Protocol>);
+}
+
+/** A server that asks for a longer wait is not retried, and the app decides what to do. */
+const LONGEST_RETRY_WAIT_MS = 60_000;
+
+export function httpEngine(provider: Provider, options: HttpOptions): Engine {
+  const { model, vision = true, maxRetries = 2, contextWindow = provider.contextWindow } = options;
+  if (!model) throw new AgentError("invalid_config", `${provider.name} needs a model.`);
+  assertPositive(options, "contextWindow", "stallTimeoutMs");
+  const target: Target = {
+    id: `${provider.name}/${model}`,
+    model,
+    vision,
+    baseURL: parseURL(options.baseURL || provider.baseURL),
+  };
+
+  async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
+    const { signal, stream } = request;
+    const protocol = typeof provider.protocol === "function" ? await provider.protocol() : provider.protocol;
+    const encoded = protocol.encode(request, target);
+    const url = join(target.baseURL, encoded.path);
+    const body = stringify({ ...encoded.body, ...options.extraBody });
+    const stallMs = options.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
+
+    for (let attempt = 1; ; attempt++) {
+      const key = (typeof options.apiKey === "function" ? await options.apiKey() : options.apiKey)?.trim();
+      const headers = toHeaders(protocol.headers(key, target), options.headers);
+      let shown = false;
+      const decoder = protocol.decoder((event) => {
+        if (!stream) return;
+        shown ||= event.type !== "tool_input_delta";
+        emit(event);
+      });
+      try {
+        await exchange(options.fetch, url, { method: "POST", headers, body, signal }, stallMs, decoder);
+        return decoder.reply();
+      } catch (failure) {
+        signal.throwIfAborted();
+        if (!(failure instanceof Failure)) throw failure;
+        const extras = [...Object.values(options.headers ?? {}), ...target.baseURL.searchParams.values()];
+        const error = failure.toError([key ?? "", ...extras.map((value) => value.replace(/^(Bearer|Basic) /i, ""))]);
+        if (decoder.usage) error.usage = addUsage(NO_USAGE, decoder.usage);
+        const delayMs = Math.round(
+          failure.retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4),
+        );
+        // Text that was shown cannot be taken back, and a second attempt would show it twice.
+        if (!failure.retryable || shown || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
+        emit({ type: "retry", attempt, delayMs, error: infoOf(error) });
+        await sleep(delayMs, signal);
+      }
+    }
+  }
+
+  return { id: target.id, contextWindow, vision, generate };
+}
+
+/** One attempt. Resolves once `decoder` holds a whole reply. */
+async function exchange(
+  send: HttpOptions["fetch"] = fetch,
+  url: URL,
+  init: RequestInit & { signal: AbortSignal },
+  stallMs: number,
+  decoder: Decoder,
+): Promise<void> {
+  init.signal.throwIfAborted();
+  const controller = new AbortController();
+  const { signal } = controller;
+  const stopListening = onAbort(init.signal, () => controller.abort(init.signal.reason));
+
+  // One timer that looks at the clock, since resetting a timer for every chunk costs more than parsing it.
+  let heardAt = performance.now();
+  let watchdog: Timeout;
+  const watch = (): void => {
+    const left = heardAt + stallMs - performance.now();
+    if (left > 0) watchdog = timeout(left, watch);
+    else
+      controller.abort(
+        new Failure("timeout", `The server was silent for ${stallMs} ms. Resume, or raise stallTimeoutMs.`),
+      );
+  };
+  watchdog = timeout(stallMs, watch);
+
+  try {
+    // Called bare: `fetch` throws when it is called as a method.
+    const response = await abortable((async () => send(url.href, { ...init, signal }))(), signal).catch(
+      (error: unknown) => {
+        const advice =
+          `Could not reach ${url.origin}. Check that the server is running and that CORS allows this page ` +
+          "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS).";
+        throw new Failure("network", advice, messageOf((error as Error | undefined)?.cause ?? error));
+      },
+    );
+    await readResponse(response, decoder, signal, () => {
+      heardAt = performance.now();
+    });
+    init.signal.throwIfAborted();
+  } catch (error) {
+    throw signal.aborted ? signal.reason : error;
+  } finally {
+    watchdog.clear();
+    stopListening();
+  }
+}
+
+function parseURL(baseURL: string): URL {
+  try {
+    const url = new URL(baseURL, baseURL.startsWith("/") || baseURL.startsWith(".") ? location.href : undefined);
+    if (/^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
+  } catch {
+    // Reported below, without the URL, which may hold a key.
+  }
+  throw new AgentError("invalid_config", "baseURL must start with http://, https:// or /, and hold no password.");
+}
+
+function join(base: URL, path: string): URL {
+  const url = new URL(`${base.origin}${base.pathname.replace(/\/+$/, "")}${path}`);
+  for (const [name, value] of base.searchParams) url.searchParams.append(name, value);
+  return url;
+}
+
+function toHeaders(needed: Record<string, string>, extra: HttpOptions["headers"]): Record<string, string> {
+  const headers: Record<string, string> = { "content-type": "application/json" };
+  for (const [name, value] of Object.entries({ ...needed, ...extra })) {
+    // Checked here because the error from `fetch` would quote the value.
+    if (/[^ -~]/.test(value))
+      throw new AgentError(
+        "invalid_config",
+        `The API key or ${name} header has a line break or a non-ASCII character.`,
+      );
+    headers[name.toLowerCase()] = value;
+  }
+  return headers;
+}

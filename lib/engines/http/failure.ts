@@ -1,0 +1,71 @@
+import { head } from "../../core/clip.js";
+import { AgentError, type ErrorCode } from "../../core/errors.js";
+import { isObject } from "../../core/json.js";
+
+/** Why one attempt failed, before secrets are taken out and it becomes an `AgentError`. */
+export class Failure {
+  readonly code: ErrorCode;
+  readonly advice: string;
+  /** The server's or the platform's own words, which may repeat a key. */
+  readonly detail: string;
+  retryable: boolean;
+  status?: number;
+  retryAfterMs?: number;
+
+  constructor(code: ErrorCode, advice: string, detail = "", retryable = true) {
+    this.code = code;
+    this.advice = advice;
+    this.detail = detail;
+    this.retryable = retryable;
+  }
+
+  toError(secrets: readonly string[]): AgentError {
+    // Placeholder keys such as "x" would blank out ordinary words.
+    const safe = secrets.reduce((text, key) => (key.length > 3 ? text.replaceAll(key, "***") : text), this.detail);
+    const detail = head(safe, 600);
+    const error = new AgentError(this.code, detail ? `${this.advice} (${detail})` : this.advice, { cause: detail });
+    if (this.status) error.status = this.status;
+    return error;
+  }
+}
+
+const OVERFLOW =
+  /context.(length|window|size)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
+const UNKNOWN_MODEL = /model.{0,100}(not.found|not.exist|decommissioned)|(invalid|unknown|no such|not a valid).model/i;
+
+/** Names the cause of an error response, or of an error inside a stream, which has no `status` of its own. */
+export function refusal(body: unknown, httpStatus?: number): Failure {
+  const first: unknown = Array.isArray(body) ? body[0] : body;
+  const inner = isObject(first) ? (first.error ?? first) : first;
+  const error = isObject(inner) ? inner : { message: inner };
+  const said = typeof error.message === "string" ? error.message : (JSON.stringify(inner) ?? "");
+  const words = `${error.code} ${error.type} ${said.slice(0, 2000)}`;
+  const status = httpStatus ?? (Number(error.status_code ?? error.code) || (/invalid_request/.test(words) ? 400 : 500));
+
+  const [code, advice]: [ErrorCode, string] =
+    status === 401 || status === 403 || /api.key.(not.valid|invalid)|authentication_error/i.test(words)
+      ? ["auth", "The server refused the API key. Check apiKey and its permissions."]
+      : status === 429 || status === 402 || /rate_limit|insufficient_quota/.test(words)
+        ? ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan."]
+        : status === 413 || OVERFLOW.test(words)
+          ? ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."]
+          : status === 404 || UNKNOWN_MODEL.test(words)
+            ? ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."]
+            : status >= 400 && status < 500 && status !== 408
+              ? ["bad_request", "The server refused the request."]
+              : ["provider", "The provider failed. Try again later."];
+
+  const retryable =
+    code === "provider" || (code === "rate_limit" && status !== 402 && !/insufficient_quota/.test(words));
+  const shown = /^\s*</.test(said) ? "an HTML page" : said;
+  const failure = new Failure(code, advice, httpStatus ? `HTTP ${httpStatus}: ${shown}` : shown, retryable);
+  failure.status = httpStatus;
+  return failure;
+}
+
+export function retryAfterMs(headers: Headers): number | undefined {
+  const value = headers.get("retry-after") ?? "";
+  const ms = Number(headers.get("retry-after-ms")) || Number.parseFloat(value) * 1000;
+  const wait = Number.isNaN(ms) ? Date.parse(value) - Date.now() : ms;
+  return Number.isNaN(wait) ? undefined : Math.max(wait, 0);
+}

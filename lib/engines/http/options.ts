@@ -1,0 +1,23 @@
+import type { JsonObject } from "../../core/json.js";
+
+/** What every HTTP engine takes. */
+export interface HttpOptions {
+  readonly model: string;
+  /** A function is asked before every request, for short-lived tokens. Local servers need no key. */
+  readonly apiKey?: string | (() => string | undefined | Promise<string | undefined>);
+  /** May have a query, and in a page may be relative. */
+  readonly baseURL?: string;
+  readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
+  /** Each extra header must pass the server's CORS preflight. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** In tokens. It sets the agent's budget, which is 8,000 where the window is not known. */
+  readonly contextWindow?: number;
+  /** For 408, 429, 5xx and connection failures, until text has been shown. Default: 2. */
+  readonly maxRetries?: number;
+  /** The longest silence from the server. Default: 120,000, or 600,000 for a non-streaming request. */
+  readonly stallTimeoutMs?: number;
+  /** Set `false` for a model that cannot see images. */
+  readonly vision?: boolean;
+  /** Fields that only this provider knows, laid over every request body. */
+  readonly extraBody?: JsonObject;
+}

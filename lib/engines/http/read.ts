@@ -1,0 +1,101 @@
+import { createParser } from "eventsource-parser";
+import { messageOf } from "../../core/errors.js";
+import { isObject, parseJson } from "../../core/json.js";
+import { onAbort } from "../../runtime/tasks.js";
+import { Failure, refusal, retryAfterMs } from "./failure.js";
+import type { Decoder } from "./protocol.js";
+
+/** For one event, or one non-streaming reply, in characters. */
+const MAX_PAYLOAD_LENGTH = 32_000_000;
+
+const unreadable = (detail: string, retryable?: boolean): Failure =>
+  new Failure("provider", "The server's reply is not in this API's format. Check baseURL.", detail, retryable);
+const tooLarge = (): Failure => unreadable(`over ${MAX_PAYLOAD_LENGTH} characters in one piece`, false);
+const dropped = (detail?: string): Failure =>
+  new Failure("network", "The connection dropped before the reply was complete. Resume to try again.", detail);
+
+/** Feeds a response to `decoder`, and throws a `Failure` unless it held a whole reply. */
+export async function readResponse(
+  response: Response,
+  decoder: Decoder,
+  signal: AbortSignal,
+  onBytes: () => void,
+): Promise<void> {
+  let ended = false;
+  let atEnd = false;
+  const take = (payload: unknown): void => {
+    if (!isObject(payload)) return;
+    let error: unknown;
+    try {
+      error = decoder.push(payload);
+    } catch (cause) {
+      throw unreadable(messageOf(cause));
+    }
+    if (error) throw refusal(error);
+  };
+  const events = createParser({
+    maxBufferSize: MAX_PAYLOAD_LENGTH,
+    onError({ type }) {
+      if (type === "max-buffer-size-exceeded") throw tooLarge();
+    },
+    onEvent({ event, data }) {
+      if (ended) return;
+      const payload = data[0] === "[" ? undefined : parseJson(data);
+      // Keep-alives of any spelling are skipped. A broken object is not, since it may have held text.
+      if (payload !== undefined) take(payload);
+      else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
+      else ended = data.trim() === "[DONE]";
+      if (event === "error") throw refusal(payload ?? data);
+    },
+  });
+
+  // Content types are often wrong, so the first character tells a stream from a document.
+  let isStream: boolean | undefined = response.ok ? undefined : false;
+  let document = "";
+  const text = new TextDecoder();
+  const reader = response.body?.getReader();
+  const cancel = (): void => void reader?.cancel().catch(() => {});
+  const stopListening = onAbort(signal, cancel);
+  let broke: string | undefined;
+  try {
+    while (reader && !ended) {
+      let bytes: Uint8Array | undefined;
+      try {
+        bytes = (await reader.read()).value;
+      } catch (error) {
+        broke = messageOf(error);
+      }
+      if (!bytes) break;
+      onBytes();
+      const chunk = text.decode(bytes, { stream: true });
+      if (isStream) {
+        events.feed(chunk);
+        continue;
+      }
+      document += chunk;
+      if (document.length > MAX_PAYLOAD_LENGTH) throw tooLarge();
+      if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(document);
+      if (isStream) events.feed(document);
+    }
+  } finally {
+    stopListening();
+    cancel();
+  }
+
+  if (!response.ok) {
+    const failure = refusal(parseJson(document) ?? document, response.status);
+    failure.retryAfterMs = retryAfterMs(response.headers);
+    throw failure;
+  }
+  if (isStream) {
+    atEnd = true;
+    events.feed("\n\n"); // Some servers leave the last event unterminated.
+    if (!ended && !decoder.finished) throw dropped(broke);
+    return;
+  }
+  if (/^\s*</.test(document)) throw unreadable("an HTML page");
+  const body = parseJson(document);
+  if (body === undefined) throw dropped(broke);
+  for (const payload of [body].flat()) take(payload);
+  if (!decoder.finished) throw unreadable(document);
+}
