@@ -1,0 +1,17 @@
+import type { Entry } from "../core/entry.js";
+import { Log } from "../core/log.js";
+import type { Store } from "../core/store.js";
+import { announce } from "./list.js";
+
+/** What `entries` add up to. Throws if they are not a sound log. */
+export function replay(store: Store, id: string, entries: readonly Entry[]): Log {
+  const log = new Log(id, store, () => {});
+  log.take(entries);
+  return log;
+}
+
+/** Stores a whole log under a new id, once it is known to open. */
+export async function storeLog(store: Store, id: string, entries: readonly Entry[]): Promise<void> {
+  await store.append(id, entries, 0, replay(store, id, entries).info);
+  announce(store, id);
+}

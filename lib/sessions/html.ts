@@ -1,0 +1,53 @@
+import type { Message } from "../core/message.js";
+import type { Session } from "../core/session.js";
+
+const STYLE = `
+:root { color-scheme: light dark; font: 16px/1.55 system-ui, sans-serif }
+body { max-width: 46rem; margin: 2rem auto; padding: 0 1rem }
+article { margin: 1rem 0; padding: .75rem 1rem; border: 1px solid #8884; border-radius: .6rem }
+article.user { background: #8881 }
+h2 { margin: 0; font-size: .8rem; opacity: .7 }
+p, pre { margin: .4rem 0; white-space: pre-wrap; overflow-wrap: anywhere }
+pre { font-size: .85rem }
+img { max-width: 100% }`;
+
+/** A page of the visible history that runs no script and loads nothing. All text in it stays text. */
+export function exportHtml({ info, messages }: Pick<Session, "info" | "messages">): string {
+  const title = asText(info.title || "Untitled");
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<title>${title}</title>
+<style>${STYLE}</style>
+<h1>${title}</h1>
+${messages.map(article).join("\n")}
+</html>
+`;
+}
+
+function article(message: Message): string {
+  const isResult = message.role === "tool";
+  const heading = isResult ? `${message.name} · ${message.error ?? "result"}` : message.role;
+  const parts = message.content.map((part) => {
+    switch (part.type) {
+      case "tool_call":
+        return `<pre>${asText(`${part.name}(${JSON.stringify(part.input, null, 2)})`)}</pre>`;
+      case "thinking":
+        return part.text && `<details><summary>Thinking</summary><p>${asText(part.text)}</p></details>`;
+      case "image":
+        // A remote image would tell its server who opened the page.
+        return part.source.startsWith("data:image/")
+          ? `<img alt="Image" src="${asText(part.source)}">`
+          : `<p>Image: ${asText(part.source)}</p>`;
+      default:
+        return isResult ? `<pre>${asText(part.text)}</pre>` : `<p>${asText(part.text)}</p>`;
+    }
+  });
+  return `<article class="${asText(message.role)}"><h2>${asText(heading)}</h2>${parts.join("")}</article>`;
+}
+
+function asText(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}

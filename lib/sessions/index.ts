@@ -1,0 +1,5 @@
+export { editMessage, forkSession, regenerate } from "./fork.js";
+export { exportHtml } from "./html.js";
+export { deleteSession, findSession, lastSession, listSessions } from "./list.js";
+export { exportSession, importSession } from "./transfer.js";
+export { renderTree, type SessionNode, sessionTree } from "./tree.js";
