@@ -66,8 +66,7 @@ test.each([
     await run(project, "npm", "install", "--prefer-offline", spec);
     expect(await run(project, "node", "main.js")).toBe('done [{"type":"text","text":"3"}]\n');
     const installed = Object.keys(JSON.parse(readFileSync(join(project, "package-lock.json"), "utf8")).packages);
-    expect(installed.filter(Boolean).sort()).toEqual(
-      ["tabagent", ...Object.keys(manifest.dependencies)].map((id) => `node_modules/${id}`).sort(),
-    );
+    expect(installed).toContain("node_modules/tabagent");
+    expect(Object.keys(manifest.peerDependencies).filter((id) => installed.includes(`node_modules/${id}`))).toEqual([]);
   },
 );
