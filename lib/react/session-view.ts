@@ -1,0 +1,138 @@
+import type { Agent } from "../core/agent.js";
+import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
+import type { AgentEvent } from "../core/events.js";
+import { addUsage, type Message, NO_USAGE, type Usage } from "../core/message.js";
+import type { Pending } from "../core/question.js";
+import type { Run, RunResult } from "../core/run.js";
+import type { Session, SessionStatus } from "../core/session.js";
+import type { Store } from "../core/store.js";
+import { FrameStore } from "./frame-store.js";
+import { AT_REST, advance, type Live } from "./live.js";
+
+export interface SessionSnapshot<App> extends Live {
+  /** Missing until it has opened. */
+  readonly session: Session<App> | undefined;
+  /** `unavailable`: it could not be opened. See `error`. */
+  readonly status: SessionStatus | "loading" | "unavailable";
+  /** A finished message keeps its identity, so a memoised component does not render it again. */
+  readonly messages: readonly Message[];
+  readonly pending: readonly Pending[];
+  /** Summed over the replies in the history. */
+  readonly usage: Usage;
+  /** Why the last run failed, until the next one starts. */
+  readonly error: ErrorInfo | undefined;
+}
+
+const NONE: readonly never[] = [];
+
+/** A run outlives the component that started it, and the next one to show its session must be able to stop it. */
+const runsByStore = new WeakMap<Store, Set<{ readonly sessionId: string; abort(): void }>>();
+
+/** One session as React sees it. Making one has no effect, so StrictMode may make two. */
+export class SessionView<App> {
+  #session?: Session<App>;
+  #opening?: Promise<Session<App>>;
+  #agent: Agent<App>;
+  #live = AT_REST;
+  #error?: ErrorInfo;
+  #summed: { messages: readonly Message[]; usage: Usage } = { messages: NONE, usage: NO_USAGE };
+  readonly #id: string;
+  readonly frames: FrameStore<SessionSnapshot<App>>;
+
+  constructor(agent: Agent<App>, id: string) {
+    this.#agent = agent;
+    this.#id = id;
+    this.frames = new FrameStore(() => this.#read());
+  }
+
+  /** Follows the session through `agent`, until the returned function is called. What is shown stays meanwhile. */
+  follow(agent: Agent<App>): () => void {
+    if (agent !== this.#agent) [this.#agent, this.#opening] = [agent, undefined];
+    let following = true;
+    let unsubscribe: (() => void) | undefined;
+    this.#open().then(
+      (session) => {
+        if (!following) return;
+        this.#session = session;
+        unsubscribe = session.subscribe((event) => this.#hear(event));
+        this.frames.invalidate();
+      },
+      (error: unknown) => following && this.#show(infoOf(toAgentError(error))),
+    );
+    return () => {
+      following = false;
+      unsubscribe?.();
+    };
+  }
+
+  /** Starts a run once the session is open. Never rejects. */
+  async run(start: (session: Session<App>) => Run): Promise<RunResult> {
+    let run: Run | undefined;
+    let stopped = false;
+    const handle = {
+      sessionId: this.#id,
+      abort(): void {
+        stopped = true;
+        run?.abort();
+      },
+    };
+    const runs = runsByStore.get(this.#agent.store) ?? new Set();
+    runsByStore.set(this.#agent.store, runs.add(handle));
+    this.#show(undefined);
+
+    const result = await this.#open().then(
+      (session) => {
+        run = start(session);
+        if (stopped) run.abort();
+        return run.result;
+      },
+      (error: unknown): RunResult => ({
+        status: "failed",
+        error: toAgentError(error),
+        text: "",
+        usage: NO_USAGE,
+        pending: NONE,
+      }),
+    );
+    runs.delete(handle);
+    if (result.error) this.#show(infoOf(result.error));
+    return result;
+  }
+
+  stop(): void {
+    for (const run of runsByStore.get(this.#agent.store) ?? []) if (run.sessionId === this.#id) run.abort();
+  }
+
+  #open(): Promise<Session<App>> {
+    this.#opening ??= this.#agent.session(this.#id);
+    return this.#opening;
+  }
+
+  #show(error: ErrorInfo | undefined): void {
+    this.#error = error;
+    this.frames.invalidate();
+  }
+
+  #hear(event: AgentEvent): void {
+    this.#live = advance(this.#live, event);
+    if (event.type === "run_start") this.#error = undefined;
+    if (event.type === "error") this.#error = event.error;
+    this.frames.invalidate();
+  }
+
+  #read(): SessionSnapshot<App> {
+    const session = this.#session;
+    const messages = session?.messages ?? NONE;
+    if (messages !== this.#summed.messages) {
+      const usage = messages.reduce(
+        (sum, item) => (item.role === "assistant" ? addUsage(sum, item.usage) : sum),
+        NO_USAGE,
+      );
+      this.#summed = { messages, usage };
+    }
+    const status = session?.status ?? (this.#error ? "unavailable" : "loading");
+    // A tab that dies sends no last event.
+    const live = status === "running" ? this.#live : AT_REST;
+    return { ...live, ...this.#summed, session, status, pending: session?.pending ?? NONE, error: this.#error };
+  }
+}

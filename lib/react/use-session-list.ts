@@ -1,0 +1,54 @@
+import { useEffect, useMemo, useSyncExternalStore } from "react";
+import type { SessionInfo } from "../core/entry.js";
+import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
+import type { Store } from "../core/store.js";
+import { listSessions } from "../sessions/list.js";
+import { FrameStore } from "./frame-store.js";
+
+interface SessionList {
+  /** The most recently active first. */
+  readonly sessions: readonly SessionInfo[];
+  readonly loading: boolean;
+  readonly error: ErrorInfo | undefined;
+}
+
+/** An agent's sessions, kept current as they change in any tab. */
+export function useSessionList({ store }: { readonly store: Store }): SessionList {
+  const view = useMemo(() => new ListView(store), [store]);
+  useEffect(() => view.follow(), [view]);
+  return useSyncExternalStore(view.frames.subscribe, view.frames.get, view.frames.getInitial);
+}
+
+class ListView {
+  #list: SessionList = { sessions: [], loading: true, error: undefined };
+  #reading = false;
+  #stale = false;
+  readonly #store: Store;
+  readonly frames = new FrameStore(() => this.#list);
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  follow(): (() => void) | undefined {
+    this.#refresh();
+    return this.#store.watch?.(({ event }) => event.type === "change" && this.#refresh());
+  }
+
+  /** Changes that come during a read cost one more read between them. */
+  async #refresh(): Promise<void> {
+    this.#stale = true;
+    if (this.#reading) return;
+    this.#reading = true;
+    while (this.#stale) {
+      this.#stale = false;
+      try {
+        this.#list = { sessions: await listSessions({ store: this.#store }), loading: false, error: undefined };
+      } catch (error) {
+        this.#list = { ...this.#list, loading: false, error: infoOf(toAgentError(error)) };
+      }
+      this.frames.invalidate();
+    }
+    this.#reading = false;
+  }
+}
