@@ -1,0 +1,110 @@
+// The one place that turns a user's file into text, and back.
+import { AgentError } from "../core/errors.js";
+import type { Workspace } from "./workspace.js";
+
+export interface TextFormat {
+  readonly encoding: "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+  readonly bom: boolean;
+}
+
+export interface TextFile extends TextFormat {
+  /** With the file's own line ends, so that `encodeFile` gives the same bytes back. */
+  readonly text: string;
+}
+
+/** Bytes 0x80 to 0x9f of Windows-1252. Node 20's `TextDecoder` reads them as Latin-1, and so loses `€` and `“`. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+const SAMPLE_LENGTH = 8192;
+
+/** A file's text with LF line ends and no byte-order mark, or `undefined` if it is binary. */
+export function decodeText(bytes: Uint8Array): string | undefined {
+  const file = decodeFile(bytes);
+  return file && toLf(file.text);
+}
+
+/** Reads a file as `decodeText` does, and rejects if it is binary. */
+export async function readText(workspace: Pick<Workspace, "read">, path: string): Promise<string> {
+  const text = decodeText(await workspace.read(path));
+  if (text === undefined) throw notText(path);
+  return text;
+}
+
+export const notText = (path: string): AgentError =>
+  new AgentError("invalid_input", `"${path}" is a binary file, not text.`);
+
+export const toLf = (text: string): string => text.replace(/\r\n?/g, "\n");
+
+/** `undefined` for a binary file. */
+export function decodeFile(bytes: Uint8Array): TextFile | undefined {
+  const encoding = utf16Order(bytes) ?? "utf-8";
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    if (encoding !== "utf-8") return undefined;
+    // Any bytes are valid Windows-1252, so only the share of control characters tells text from data.
+    const sample = bytes.subarray(0, SAMPLE_LENGTH);
+    if (bytes.includes(0) || sample.filter(isControl).length > sample.length / 32) return undefined;
+    return { text: fromWindows1252(bytes), encoding: "windows-1252", bom: false };
+  }
+  if (text.includes("\0")) return undefined;
+  const bom = text.startsWith("\ufeff");
+  return { text: bom ? text.slice(1) : text, encoding, bom };
+}
+
+/** `undefined` if the encoding lacks one of the characters. */
+export function encodeFile(text: string, { encoding, bom }: TextFormat): Uint8Array | undefined {
+  // Half a surrogate pair would make the file unreadable.
+  const whole = (bom ? "\ufeff" : "") + text.replace(/\p{Surrogate}/gu, "\ufffd");
+  if (encoding === "utf-8") return new TextEncoder().encode(whole);
+  if (encoding === "windows-1252") return toWindows1252(whole);
+  const view = new DataView(new ArrayBuffer(whole.length * 2));
+  for (let at = 0; at < whole.length; at++) view.setUint16(at * 2, whole.charCodeAt(at), encoding === "utf-16le");
+  return new Uint8Array(view.buffer);
+}
+
+/** A copy that the caller cannot change. */
+export const toBytes = (data: string | Uint8Array): Uint8Array<ArrayBuffer> => {
+  if (typeof data === "string") return new TextEncoder().encode(data);
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength).slice();
+  throw new AgentError("invalid_input", "A file's content must be a string or a Uint8Array.");
+};
+
+/** Other than tab, line ends, form feed, the DOS end mark and escape, which text does hold. */
+const isControl = (code: number): boolean => code < 9 || (code > 13 && code < 32 && code !== 26 && code !== 27);
+
+/** Without a byte-order mark, UTF-16 shows as ASCII characters whose zero bytes are all on one side. */
+function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  const sample = bytes.subarray(0, SAMPLE_LENGTH);
+  if (!sample.includes(0)) return undefined;
+  const view = new DataView(sample.buffer, sample.byteOffset, sample.byteLength);
+  const fits = (littleEndian: boolean): boolean => {
+    let ascii = 0;
+    for (let at = 0; at + 1 < sample.length; at += 2) {
+      const code = view.getUint16(at, littleEndian);
+      if (isControl(code)) return false;
+      if (code < 128) ascii++;
+    }
+    return ascii > 1 && ascii >= sample.length / 8;
+  };
+  return fits(true) ? "utf-16le" : fits(false) ? "utf-16be" : undefined;
+}
+
+function fromWindows1252(bytes: Uint8Array): string {
+  const text = new TextDecoder("windows-1252").decode(bytes);
+  return text.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+}
+
+function toWindows1252(text: string): Uint8Array | undefined {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const isLatin1 = code < 0x80 || (code > 0x9f && code < 0x100);
+    const index = isLatin1 ? 0 : WINDOWS_1252.indexOf(text.charAt(at));
+    if (index < 0) return undefined;
+    bytes[at] = isLatin1 ? code : 0x80 + index;
+  }
+  return bytes;
+}

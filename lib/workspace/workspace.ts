@@ -1,0 +1,32 @@
+export interface FileInfo {
+  readonly type: "file" | "directory";
+  /** In bytes. 0 for a folder. */
+  readonly size: number;
+  /** In milliseconds since 1970, where the backend knows it. */
+  readonly modified?: number;
+}
+
+export interface FileEntry {
+  readonly name: string;
+  readonly type: "file" | "directory";
+  /** Set on a symbolic link, whose `type` is that of its target. Code that recurses should not follow one. */
+  readonly link?: true;
+}
+
+/**
+ * A tree of files. Paths use `/` and start at the root, which is `""`, `"."` or `"/"`. Methods reject with an
+ * `AgentError`: `not_found`, `invalid_input` for a path that leaves the root or is of the wrong type, or `storage`.
+ */
+export interface Workspace {
+  read(path: string): Promise<Uint8Array>;
+  /** Replaces the whole file or none of it, and makes its parent folders. A string is stored as UTF-8. */
+  write(path: string, data: string | Uint8Array): Promise<void>;
+  /** Resolves to `undefined` if nothing is there. */
+  stat(path: string): Promise<FileInfo | undefined>;
+  /** What a folder holds directly, sorted by name. */
+  list(path: string): Promise<FileEntry[]>;
+  /** Makes a folder and its parents, unless they exist. */
+  mkdir(path: string): Promise<void>;
+  /** Removes a file, or a folder with all that it holds, if it exists. The root cannot be removed. */
+  remove(path: string): Promise<void>;
+}
