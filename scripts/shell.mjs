@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, statSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { delimiter, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
@@ -18,10 +18,14 @@ export function run(command, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-/** Installs the dependencies if they are missing, or older than the lock file. */
-export function install() {
-  const installed = join(root, "node_modules", ".package-lock.json");
-  const isCurrent =
-    existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(root, "package-lock.json")).mtimeMs - 1000;
-  if (!isCurrent) run("npm", "ci", "--include=dev");
+const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
+
+/** Installs a folder's dependencies, unless each is there already in its locked version. */
+export function install(folder = root) {
+  const { packages } = readJson(folder, "package-lock.json");
+  const isCurrent = Object.keys({ ...packages[""].dependencies, ...packages[""].devDependencies }).every((name) => {
+    const manifest = join(folder, "node_modules", name, "package.json");
+    return existsSync(manifest) && readJson(manifest).version === packages[`node_modules/${name}`].version;
+  });
+  if (!isCurrent) run("npm", "ci", "--include=dev", "--prefix", relative(root, folder) || ".");
 }
