@@ -92,3 +92,20 @@ test("in an exported page, all text stays text", async ({ page }) => {
   await expect(page.getByText(text, { exact: true })).toHaveCount(4);
   await expect(page).toHaveTitle(text);
 });
+
+test("a write that was committed but reported as failed is not made twice", async ({ page }) => {
+  const count = await page.evaluate(async () => {
+    const session = await agent.session("s");
+    const { transaction } = IDBDatabase.prototype;
+    IDBDatabase.prototype.transaction = function (...args) {
+      const made = transaction.apply(this, args);
+      if (args[1] !== "readwrite") return made;
+      IDBDatabase.prototype.transaction = transaction;
+      made.addEventListener("complete", () => made.onabort());
+      return made;
+    };
+    await session.setState("n", (n = 0) => n + 1);
+    return (await agent.session("s")).getState("n");
+  });
+  expect(count).toBe(1);
+});

@@ -178,3 +178,58 @@ test("steering during the last reply gets an answer of its own", async () => {
   await session.chat("go");
   expect(lines(session.messages)).toEqual(["user: go", "assistant: reply 1", "user: also this", "assistant: reply 3"]);
 });
+
+test("a question that a second attempt skips does not hand its answer to the next", async () => {
+  const cleanUp = simple("clean", async (_, { ask, checkpoint, saveCheckpoint }) => {
+    if (!checkpoint) await saveCheckpoint(await ask("Back up?"));
+    return `${await ask("Delete?")} ${await ask("Delete?")}`;
+  });
+  const { session } = await open([calls("clean"), "ok"], { tools: [cleanUp] });
+  await session.send("go").result;
+  for (const answer of ["yes", "no", "never"]) await session.answer(session.pending[0].id, answer).result;
+  expect(results(session).map(textOf)).toEqual(["no never"]);
+});
+
+test("allow_always does not cover a higher risk", async () => {
+  const pay = simple("pay", () => "paid", { input: {}, needsApproval: ({ risk }) => ({ risk }) });
+  const script = ["low", "low", "high"].map((risk) => ({ calls: [call("pay", { risk })] }));
+  const { session } = await open(script, { tools: [pay] });
+  const { pending } = await session.answer((await session.send("go").result).pending[0].id, "allow_always").result;
+  expect([results(session).length, pending[0].risk]).toEqual([2, "high"]);
+});
+
+test("an answer that waits its turn can be aborted", async () => {
+  const { session } = await open(() => gate());
+  const run = session.send("go");
+  expect((await session.answer("id", "deny", { signal: AbortSignal.abort() }).result).status).toBe("aborted");
+  run.abort();
+});
+
+test("a steer follows the send before it, comes before the send after it, and is refused after the last reply", async () => {
+  const { session } = await open([calls("pay"), "ok"], { tools: [simple("pay", vi.fn(), { needsApproval: true })] });
+  const run = session.send("go");
+  expect(await session.steer("at once")).toBe(true);
+  await run.result;
+  await session.steer("make it 500");
+  let late;
+  const stop = session.subscribe(({ type }) => {
+    if (type === "step_end") late = session.steer("late");
+  });
+  await session.chat("cancel");
+  stop();
+  expect([await late, session.status]).toEqual([false, "idle"]);
+  expect(session.messages.filter(({ role }) => role === "user").map(textOf)).toEqual([
+    "go",
+    "at once",
+    "make it 500",
+    "cancel",
+  ]);
+});
+
+test("a steer at the last allowed step earns new steps", async () => {
+  const { session } = await open(
+    async ({ messages }) => (messages.length === 1 && (await session.steer("more")) ? "one" : "two"),
+    { maxSteps: 1 },
+  );
+  expect(await session.chat("go")).toBe("two");
+});

@@ -68,20 +68,53 @@ test("the default tokenizer takes special tokens as plain text", async () => {
   expect(engine.requests.map(labels)).toEqual([["a"], ["a", "b"], ["b", "c"]]);
 });
 
-test("a long request keeps its own message and last step, and each call its result", async () => {
+test("a long request keeps every call, and its older results are cut first", async () => {
   let step = 0;
-  const { session, engine } = await open(() => (step++ < 8 ? calls("t", "t") : "ok"), {
-    ...small,
-    tools: [simple("t", () => words("r", 30))],
+  const tools = [simple("t", () => words("r", 150))];
+  const { session, engine } = await open(() => (step++ < 5 ? calls("t") : "ok"), {
+    tokenizer,
+    tokenBudget: 500,
+    tools,
   });
   await session.chat("task");
-  expect(
-    engine.requests
-      .at(-1)
-      .messages.map(({ role }) => role)
-      .join(),
-  ).toBe("user,assistant,tool,tool,assistant,tool,tool");
-  expect(engine.requests.at(-1).messages.at(-1)).toBe(session.messages.at(-2));
+  const { messages } = engine.requests.at(-1);
+  expect(messages.map(({ id }) => id)).toEqual(session.messages.slice(0, -1).map(({ id }) => id));
+  const lengths = messages.filter(({ role }) => role === "tool").map((message) => tokenizer(textOf(message)));
+  expect([lengths[0] < 100, lengths.at(-1)]).toEqual([true, 150]);
+});
+
+test("one huge result costs neither an earlier call nor the recent history, even after a broken reply", async () => {
+  const tools = [simple("charge", () => "charged"), simple("read", () => words("r", 5000))];
+  const script = ["ok", calls("charge"), calls("read"), { text: "half", error: new Error("dropped") }, "ok"];
+  const { session, engine } = await open(script, { tokenizer, tokenBudget: 500, tools });
+  await say(session, "a");
+  await session.send("task").result;
+  await session.resume().result;
+  expect(labels(engine.requests[4])).toEqual(["a", "task"]);
+  expect(lines(engine.requests[4].messages).slice(4)).toEqual([
+    "tool: charged",
+    "assistant: ",
+    expect.stringMatching(/Truncated/),
+  ]);
+});
+
+test("a rollback brings back what its request evicted", async () => {
+  const { session, engine } = await open(["ok", "ok", calls("t"), "ok"], { ...small, maxSteps: 1 });
+  await say(session, "a", "b");
+  expect((await session.send(words("big", 150)).result).error.code).toBe("max_steps");
+  await say(session, "c");
+  expect(engine.requests.slice(2).map(labels)).toEqual([["big"], ["a", "b", "c"]]);
+});
+
+test("a message that the provider finds too large costs no history", async () => {
+  const refuse = { error: new AgentError("context_overflow", "too long") };
+  const { session, engine } = await open((request) => (labels(request).includes("huge") ? refuse : "ok"), {
+    tokenizer,
+  });
+  await say(session, "a", "b");
+  expect((await session.send(words("huge", 500)).result).error.code).toBe("context_overflow");
+  await say(session, "c");
+  expect(labels(engine.requests.at(-1))).toEqual(["a", "b", "c"]);
 });
 
 test("a result too large for the budget is cut in the prompt only", async () => {

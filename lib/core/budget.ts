@@ -1,4 +1,5 @@
 import type { ModelRequest, Tokenizer } from "./engine.js";
+import { loadExtras } from "./load-extras.js";
 import type { Message } from "./message.js";
 import type { Scope } from "./scope.js";
 
@@ -75,8 +76,6 @@ export function promptOf({ conversation: { summary, window, brokenOff } }: Scope
   return messages;
 }
 
-let trimmer: typeof import("./trim.js") | undefined;
-
 /** Makes the prompt fit the budget. The code that counts and evicts loads only when the bytes might not. */
 export async function fit(scope: Scope, preamble: Preamble): Promise<Fitted> {
   const budget = budgetOf(scope);
@@ -85,6 +84,5 @@ export async function fit(scope: Scope, preamble: Preamble): Promise<Fitted> {
   let tokens = sizeOf(preambleMessage(scope, preamble), counter).tokens;
   for (const message of messages) tokens += sizeOf(message, counter).tokens;
   if (tokens <= budget) return { messages, tokens, budget };
-  trimmer ??= await import("./trim.js");
-  return trimmer.trim(scope, preamble, budget);
+  return (await loadExtras()).trim(scope, preamble, budget);
 }

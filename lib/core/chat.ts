@@ -44,7 +44,7 @@ async function* format(run: Run, formatter: Formatter | undefined): AsyncGenerat
       shown = true;
       gap = "";
     } else if (event.type === "thinking_delta") yield formatter?.thinking?.(event.text) ?? "";
-    else if (event.type === "step_start" && shown) gap = "\n\n";
+    else if ((event.type === "step_start" || event.type === "retry") && shown) gap = "\n\n";
     else if (event.type === "tool_call") calls.set(event.call.id, event.call);
     else if (event.type === "tool_start") {
       const call = calls.get(event.callId);

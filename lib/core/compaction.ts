@@ -2,7 +2,7 @@ import { budgetOf, preambleMessage, promptOf } from "./budget.js";
 import { clip } from "./clip.js";
 import { count, countAll } from "./count.js";
 import { AgentError, infoOf, toAgentError } from "./errors.js";
-import { evict, evictable } from "./evict.js";
+import { evict, groupsOf } from "./evict.js";
 import { addUsage, type Message, NO_USAGE, textOf } from "./message.js";
 import { preambleOf } from "./model-step.js";
 import type { CompactionOptions } from "./options.js";
@@ -29,9 +29,10 @@ export async function compact(
   const { conversation, blueprint } = scope;
   const settings = typeof blueprint.compaction === "object" ? blueprint.compaction : {};
   const { instruction = INSTRUCTION, keepRecent = 6 } = { ...settings, ...overrides };
-  const { turns, steps } = evictable(conversation);
+  const { turns, steps } = groupsOf(conversation);
   const old: Message[] = [];
-  for (const group of [...turns, ...steps]) {
+  // Unlike eviction, a summary keeps a record of the calls, so earlier steps of the request in progress may go too.
+  for (const group of [...turns, ...steps.slice(0, -1)]) {
     if (old.length >= atLeast && conversation.window.length - old.length - group.length < keepRecent) break;
     old.push(...group);
   }

@@ -1,7 +1,7 @@
 import type { Entry } from "./entry.js";
 import type { Json, JsonObject } from "./json.js";
 import { callsOf, type Message, type ToolCall, type ToolMessage, type UserMessage } from "./message.js";
-import type { Pending } from "./question.js";
+import type { Approval, Pending } from "./question.js";
 
 /** A call that has no result yet. */
 export interface OpenCall {
@@ -13,6 +13,9 @@ export interface OpenCall {
   pending?: Pending;
 }
 
+/** A standing approval covers one tool at one level of risk. */
+export const grantOf = (name: string, { risk }: Approval): string => `${name} ${risk}`;
+
 /** What a log's entries add up to. It changes only through `apply`. */
 export class Conversation {
   /** The visible history. */
@@ -23,18 +26,22 @@ export class Conversation {
   summary?: UserMessage;
   context = "";
   readonly state = new Map<string, Json>();
-  /** Tools that were given `allow_always`. */
+  /** What was given `allow_always`. */
   readonly allowed = new Set<string>();
 
   /** The user message that began the latest request, the schema it asks for, and the replies it has had. */
   request?: UserMessage;
   output?: JsonObject;
   steps = 0;
+  /** The replies since the user last spoke, which is what `maxSteps` limits. */
+  unattendedSteps = 0;
   readonly calls = new Map<string, OpenCall>();
   steering: UserMessage[] = [];
   /** Whether the model is owed a turn, once the open calls have results. */
   awaitsModel = false;
   #callOrder: string[] = [];
+  /** The prompt before the latest request's first eviction, for a rollback to restore. */
+  #beforeEviction?: Pick<Conversation, "window" | "summary">;
 
   get unfinished(): boolean {
     return this.awaitsModel || this.calls.size > 0 || this.steering.length > 0;
@@ -78,8 +85,7 @@ export class Conversation {
         this.#rollBack(entry.to);
         break;
       case "evict":
-        this.#leaveWindow(entry.ids);
-        if (entry.summary !== undefined) this.summary = entry.summary ? summaryMessage(entry.summary) : undefined;
+        this.#evict(new Set(entry.ids), entry.summary);
         break;
       case "context":
         this.context = entry.text;
@@ -104,14 +110,19 @@ export class Conversation {
     if (this.calls.size) throw new Error("A call has no result");
     if (message.role === "user") {
       if (message.source) this.steering = this.steering.filter(({ id }) => id !== message.id);
-      else [this.request, this.output, this.steps] = [message, output, 0];
+      if (!message.source || !this.request)
+        [this.request, this.output, this.steps, this.#beforeEviction] = [message, output, 0, undefined];
+      if (message.source !== "correction") this.unattendedSteps = 0;
       this.awaitsModel = true;
     } else {
       if (this.brokenOff && this.messages.pop() === this.window.at(-1)) this.window.pop();
       for (const call of callsOf(message)) this.calls.set(call.id, { call, answers: new Map() });
       this.#callOrder = [...this.calls.keys()];
       const failed = message.finishReason === "error";
-      if (!failed) this.steps++;
+      if (!failed) {
+        this.steps++;
+        this.unattendedSteps++;
+      }
       this.awaitsModel = failed || this.calls.size > 0;
     }
     this.messages.push(message);
@@ -128,28 +139,31 @@ export class Conversation {
   }
 
   #answer(open: OpenCall, id: string, value: Json): void {
-    open.answers.set(id, value);
-    open.pending = undefined;
     // A call's own approval has the call's id; what its tool asks has another.
-    if (id !== open.call.id || value !== "allow_always") return;
-    this.allowed.add(open.call.name);
-    for (const other of this.calls.values()) {
-      if (other.call.name === open.call.name && other.pending?.id === other.call.id) other.pending = undefined;
-    }
+    const grant = ({ call, pending }: OpenCall): string => (pending?.id === call.id ? grantOf(call.name, pending) : "");
+    if (value === "allow_always" && grant(open)) this.allowed.add(grant(open));
+    for (const other of this.calls.values())
+      if (other === open || this.allowed.has(grant(other))) other.pending = undefined;
+    open.answers.set(id, value);
   }
 
   #rollBack(to: string): void {
     const index = this.messages.findLastIndex(({ id }) => id === to);
     if (index < 0) throw new Error(`No message ${to}`);
-    this.#leaveWindow(this.messages.splice(index).map(({ id }) => id));
+    this.messages.length = index;
+    const { window, summary } = this.#beforeEviction ?? this;
+    const kept = new Set(this.messages);
+    this.window = window.filter((message) => kept.has(message));
+    this.summary = summary;
     this.calls.clear();
-    this.request = this.output = undefined;
+    this.request = this.output = this.#beforeEviction = undefined;
     this.awaitsModel = false;
   }
 
-  #leaveWindow(ids: readonly string[]): void {
-    const gone = new Set(ids);
-    this.window = this.window.filter(({ id }) => !gone.has(id));
+  #evict(ids: ReadonlySet<string>, summary: string | undefined): void {
+    this.#beforeEviction ??= { window: this.window, summary: this.summary };
+    this.window = this.window.filter(({ id }) => !ids.has(id));
+    if (summary) this.summary = summaryMessage(summary);
   }
 }
 

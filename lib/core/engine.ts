@@ -69,7 +69,7 @@ export interface ReplyCall extends Omit<ToolCall, "id" | "input"> {
 
 export interface Reply {
   readonly content: readonly (TextPart | ThinkingPart | ReplyCall)[];
-  /** Default: `tool_calls` if there are any, else `stop`. */
+  /** Default: `tool_calls` if there are any, else `stop`. `error` fails the run. */
   readonly finishReason?: FinishReason;
   readonly usage?: Partial<Usage>;
   /** The id of the engine that answered, if this one passed the request on. */

@@ -3,15 +3,22 @@ import type { Conversation } from "./conversation.js";
 import type { Message } from "./message.js";
 import type { Scope } from "./scope.js";
 
-/**
- * The groups in which messages may leave the window, oldest first. Earlier turns go whole, so that the history starts
- * with a user message. Then go the earlier steps of the request in progress, each reply with its results. What the
- * user said in that request, and its last step, never go.
- */
-export function evictable({ window, request }: Conversation): { turns: Message[][]; steps: Message[][] } {
-  const start = request ? window.lastIndexOf(request) : window.length;
-  const steps = window.slice(start).filter(({ role }) => role !== "user");
-  return { turns: splitAt("user", window.slice(0, start)), steps: splitAt("assistant", steps).slice(0, -1) };
+interface Groups {
+  /** The turns before the latest request, each starting with a user message. */
+  readonly turns: Message[][];
+  /** The latest request and all that followed it. */
+  readonly current: Message[];
+  /** That request's replies, each with its results. */
+  readonly steps: Message[][];
+}
+
+/** The window, in the groups that must stay or leave together. */
+export function groupsOf({ window, request, brokenOff }: Conversation): Groups {
+  const shown = window.slice(0, brokenOff ? -1 : undefined);
+  const start = request ? shown.lastIndexOf(request) : shown.length;
+  const current = shown.slice(start);
+  const replies = current.filter(({ role }) => role !== "user");
+  return { turns: splitAt("user", shown.slice(0, start)), current, steps: splitAt("assistant", replies) };
 }
 
 function splitAt(role: Message["role"], messages: readonly Message[]): Message[][] {
@@ -26,5 +33,5 @@ function splitAt(role: Message["role"], messages: readonly Message[]): Message[]
 export async function evict(scope: Scope, messages: readonly Message[], summary?: string): Promise<void> {
   const ids = messages.map(({ id }) => id);
   await scope.commit(() => [{ type: "evict", ids, ...(summary !== undefined && { summary }) }]);
-  if (messages.length) spawn(() => scope.blueprint.onEvict?.(scope.context.session, messages));
+  spawn(() => scope.blueprint.onEvict?.(scope.context.session, messages));
 }

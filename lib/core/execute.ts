@@ -18,16 +18,21 @@ export interface Launch {
   readonly session: Session;
   readonly host: Host;
   /** Runs `work` with the session locked and up to date. Rejects if the session is taken. */
-  exclusively(work: () => Promise<void>): Promise<void>;
+  exclusively(work: () => Promise<void>, signal: AbortSignal): Promise<void>;
   /** Tells the session's subscribers. */
   publish(event: AgentEvent): void;
 }
+
+const aborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
+
+const outcomeOf = (error: AgentError): Partial<RunResult> =>
+  error.code === "aborted" ? { status: "aborted" } : { status: "failed", error };
 
 /** A run's life around its task: the lock, the signal and timeout, the events, and a result that never rejects. */
 export function startRun({ session, host, exclusively, publish }: Launch, options: RunOptions, task: Task): Run {
   const controller = new AbortController();
   const { signal } = controller;
-  const abort = (): void => controller.abort(new AgentError("aborted", "The run was aborted."));
+  const abort = (): void => controller.abort(aborted());
   const events = new EventQueue(() => {
     abort();
     return result;
@@ -38,23 +43,24 @@ export function startRun({ session, host, exclusively, publish }: Launch, option
     const deadline = timeout(timeoutMs, () =>
       controller.abort(new AgentError("timeout", `The run took over ${timeoutMs} ms. Resume it, or raise timeoutMs.`)),
     );
-    const stopListening = onAbort(options.signal, abort);
+    let stopListening: (() => void) | undefined;
     let scope: Scope | undefined;
     let outcome: Partial<RunResult> = {};
     try {
       assertPositive(options, "timeoutMs");
+      stopListening = onAbort(options.signal, abort);
       await exclusively(async () => {
         scope = new Scope(host, options, { session, app: options.app, signal }, deadline, (event) => {
           events.push(event);
           publish(event);
         });
         outcome = await perform(scope, task, controller);
-      });
+      }, signal);
     } catch (error) {
-      outcome = { status: "failed", error: toAgentError(error) };
+      outcome = outcomeOf(toAgentError(error));
     }
     deadline.clear();
-    stopListening();
+    stopListening?.();
 
     const reply = scope?.reply;
     const { pending } = host.log.conversation;
@@ -85,34 +91,38 @@ async function perform(scope: Scope, task: Task, controller: AbortController): P
   try {
     scope.emit({ type: "run_start", sessionId: session.id });
     signal.throwIfAborted();
-    return await abortable(task(scope), signal);
+    const outcome = await abortable(task(scope), signal);
+    if (scope.moves) await stop(scope, controller, aborted()); // A plugin returned without waiting for the loop.
+    return outcome;
   } catch (thrown) {
-    const interrupted = signal.aborted;
-    const error = toAgentError(interrupted ? signal.reason : thrown);
-    const aborted = error.code === "aborted";
-    controller.abort(error);
-    // If the store is what failed, the log stays as a crash would leave it, and `resume` recovers from that.
-    await tidyUp(scope, error, interrupted || aborted).catch(() => {});
-    return aborted ? { status: "aborted" } : { status: "failed", error };
+    const error = toAgentError(signal.aborted ? signal.reason : thrown);
+    await stop(scope, controller, error);
+    return outcomeOf(error);
   }
 }
 
-/** Keeps what was shown, and leaves a history that the next request accepts. */
-async function tidyUp(scope: Scope, error: AgentError, interrupted: boolean): Promise<void> {
-  const aborted = error.code === "aborted";
+async function stop(scope: Scope, controller: AbortController, error: AgentError): Promise<void> {
+  controller.abort(error);
+  // If the store is what failed, the log stays as a crash would leave it, and `resume` recovers from that.
+  await tidyUp(scope, error).catch(() => {});
+}
+
+/** Keeps what was shown. An abort also closes the request, while a failure leaves it open for `resume`. */
+async function tidyUp(scope: Scope, error: AgentError): Promise<void> {
+  const isAbort = error.code === "aborted";
   const { draft } = scope;
   if (draft) {
     const step = scope.conversation.steps + 1;
     const content = (["thinking", "text"] as const).map((type) => ({ type, text: draft[type] }));
-    const finishReason = aborted ? "aborted" : "error";
+    const finishReason = isAbort ? "aborted" : "error";
     const message = toAssistantMessage({ content, finishReason, usage: error.usage }, scope.engine.id);
     if (message.content.length) await scope.forceCommit(() => [{ type: "message", message }]);
     else scope.reply = undefined;
     scope.emit({ type: "step_end", step, usage: message.usage, finishReason });
   }
-  await scope.forceCommit((conversation) => {
-    if (!scope.engaged || !interrupted || !conversation.unfinished) return [];
-    const results = closeCalls(conversation, true);
-    return aborted ? [...results, ...steeringOf(conversation), { type: "stop" }] : results;
-  });
+  await scope.forceCommit((conversation) =>
+    isAbort && scope.engaged && conversation.unfinished
+      ? [...closeCalls(conversation, "aborted"), ...steeringOf(conversation), { type: "stop" }]
+      : [],
+  );
 }

@@ -1,22 +1,26 @@
 export { type Agent, createAgent } from "./agent.js";
 export type { Engine, Formatter, ModelRequest, ModelSettings, Reply, Tokenizer, ToolSpec } from "./engine.js";
-export type { Entry, SessionInfo } from "./entry.js";
+export type { Entry, Labels, SessionInfo } from "./entry.js";
 export { AgentError, type ErrorCode, type ErrorInfo } from "./errors.js";
-export type { AgentEvent, EngineEvent, Progress } from "./events.js";
+export type { AgentEvent, EngineEvent, Progress, RunStatus } from "./events.js";
 export type { ImageInput, Input } from "./input.js";
 export type { Json, JsonObject } from "./json.js";
 export { memoryStore } from "./memory-store.js";
 export {
   type AssistantMessage,
   type FinishReason,
+  type ImagePart,
   type Message,
+  type TextPart,
+  type ThinkingPart,
   type ToolCall,
+  type ToolErrorKind,
   type ToolMessage,
   textOf,
   type Usage,
   type UserMessage,
 } from "./message.js";
-export type { AgentOptions } from "./options.js";
+export type { AgentOptions, CompactionOptions } from "./options.js";
 export type { ModelCall, Plugin, RunCall, RunContext, ToolUse } from "./plugin.js";
 export type { Approval, Decision, Pending, Question } from "./question.js";
 export type { Run, RunOptions, RunResult } from "./run.js";

@@ -3,9 +3,9 @@ import { head } from "./clip.js";
 import { Conversation } from "./conversation.js";
 import { type Change, type Entry, FORMAT, type SessionInfo } from "./entry.js";
 import { isSound } from "./entry-check.js";
-import { AgentError, hasCode, messageOf } from "./errors.js";
+import { AgentError, hasCode } from "./errors.js";
 import { textOf } from "./message.js";
-import { damaged, type Store } from "./store.js";
+import { damaged, type Store, storeFailed } from "./store.js";
 
 /** Anyone may write these while a run goes on elsewhere. */
 const HARMLESS: readonly Change["type"][] = ["session", "steer", "context", "state", "labels"];
@@ -48,7 +48,7 @@ export class Log {
         try {
           await this.#store.append(this.info.id, entries, this.#length, entries.reduce(describe, this.info));
         } catch (error) {
-          if (!hasCode(error, "conflict") || attempt === 20) throw storageError(error);
+          if (!hasCode(error, "conflict") || attempt === 20) storeFailed(error);
           await this.#pull();
           continue;
         }
@@ -84,9 +84,7 @@ export class Log {
     const { id } = this.info;
     const last = this.#last;
     // Reading the last known entry again shows whether the session was deleted meanwhile.
-    let entries = await this.#store.read(id, last ? this.#length - 1 : 0).catch((error: unknown) => {
-      throw storageError(error);
-    });
+    let entries = await this.#store.read(id, last ? this.#length - 1 : 0).catch(storeFailed);
     if (last) {
       if (entries[0]?.at !== last.at || entries[0].type !== last.type) {
         this.epoch++;
@@ -123,9 +121,4 @@ function describe(info: SessionInfo, entry: Entry): SessionInfo {
     next.title = head(textOf(entry.message).trim(), 60).replace(/\s+/g, " ");
   }
   return next;
-}
-
-function storageError(cause: unknown): AgentError {
-  if (cause instanceof AgentError) return cause;
-  return new AgentError("storage", `The store failed: ${messageOf(cause)}`, { cause });
 }

@@ -1,4 +1,4 @@
-import { createAgent } from "tabagent";
+import { createAgent, textOf } from "tabagent";
 import { scripted } from "tabagent/testing";
 import { describe, expect, test, vi } from "vitest";
 import * as z from "zod";
@@ -218,4 +218,33 @@ test("typed output is corrected until it is valid", async () => {
   const { session, engine } = await open([calls("ping"), '{"n":"1"}', '```json\n{"n":1}\n```'], { tools });
   expect((await session.send("go", { output: z.object({ n: z.number() }) }).result).output).toEqual({ n: 1 });
   expect(lines(engine.requests[2].messages).at(-1)).toMatch(/^user: That answer is invalid:\nn: /);
+});
+
+test("a reply that says it ended in an error fails the run, and its calls never run", async () => {
+  const { session } = await open(() => ({ ...calls("ping"), finishReason: "error" }), { tools });
+  expect([(await session.send("go").result).error.code, results(session)]).toEqual(["provider", []]);
+});
+
+test("a signal that is not one fails the run, and does not reject", async () => {
+  const { session } = await open([]);
+  expect((await session.send("go", { signal: new AbortController() }).result).status).toBe("failed");
+});
+
+test("a send straight after an abort is not busy", async () => {
+  const { session } = await open(({ messages }) => (textOf(messages.at(-1)) === "slow" ? never() : "ok"));
+  session.send("slow").abort();
+  expect(await session.chat("again")).toBe("ok");
+});
+
+test("a state updater that mutates changes neither the log nor a second attempt", async () => {
+  const { agent, session } = await open([]);
+  await session.setState("list", []);
+  const other = await agent.session(session.id);
+  const add = (holder, item) => holder.setState("list", (list) => list.push(item) && list);
+  await Promise.all([add(session, "milk"), add(other, "tea")]);
+  expect((await agent.store.read(session.id)).slice(1).map(({ value }) => value)).toEqual([
+    [],
+    ["milk"],
+    ["milk", "tea"],
+  ]);
 });

@@ -1,4 +1,5 @@
 import { AgentError } from "./errors.js";
+import { loadExtras } from "./load-extras.js";
 import { callModel } from "./model-step.js";
 import { rollBack, takeSteering } from "./request.js";
 import type { RunResult } from "./run.js";
@@ -18,12 +19,12 @@ export async function loop(scope: Scope): Promise<Partial<RunResult>> {
     if (scope.conversation.calls.size) return { status: "paused" };
     await takeSteering(scope);
 
-    const { awaitsModel, output, steps } = scope.conversation;
+    const { awaitsModel, output, unattendedSteps } = scope.conversation;
     if (!awaitsModel) {
       if (!output && !scope.options.output) return { status: "done" };
-      const accepted = await (await import("./output.js")).acceptOutput(scope);
+      const accepted = await (await loadExtras()).acceptOutput(scope);
       if (accepted) return { status: "done", ...accepted };
-    } else if (steps >= maxSteps) {
+    } else if (unattendedSteps >= maxSteps) {
       await rollBack(scope);
       throw new AgentError("max_steps", `No answer after ${maxSteps} steps. Raise maxSteps, or ask for less.`);
     } else if (stepsLeft-- > 0) {

@@ -1,7 +1,8 @@
 import { type Fitted, fit, type Preamble } from "./budget.js";
 import type { ModelRequest, Reply } from "./engine.js";
-import { hasCode, infoOf, toAgentError } from "./errors.js";
+import { AgentError, hasCode, infoOf, toAgentError } from "./errors.js";
 import type { EngineEvent } from "./events.js";
+import { loadExtras } from "./load-extras.js";
 import type { AssistantMessage } from "./message.js";
 import { type ModelCall, wrap } from "./plugin.js";
 import { readCalls, toAssistantMessage } from "./reply.js";
@@ -12,7 +13,7 @@ import type { Scope } from "./scope.js";
 export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): Promise<AssistantMessage> {
   const { blueprint, options, engine } = scope;
   scope.engaged = true;
-  if (scope.conversation.calls.size) await scope.commit(closeCalls);
+  if (scope.conversation.calls.size) await scope.commit((conversation) => closeCalls(conversation, "cancelled"));
   const { steps, output } = scope.conversation;
   const step = steps + 1;
   const preamble = await preambleOf(scope);
@@ -40,11 +41,13 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   scope.draft = { text: "", thinking: "" };
   const reply = await send(prompt).catch(async (error: unknown) => {
     if (!hasCode(error, "context_overflow")) throw error;
-    return send(await (await import("./trim.js")).trimAfterOverflow(scope, preamble, error));
+    return (await loadExtras()).trimAfterOverflow(scope, preamble, error, send);
   });
 
   scope.context.signal.throwIfAborted();
   const message = toAssistantMessage(reply, engine.id);
+  // Such a reply counts as no step, so taking it would loop for ever.
+  if (message.finishReason === "error") throw new AgentError("provider", "The reply ended in an error.");
   // What was not streamed is shown now, so that consumers need only one way to read text.
   const { draft } = scope;
   for (const part of message.content) {

@@ -1,3 +1,4 @@
+import { serial } from "../runtime/tasks.js";
 import type { Input } from "./input.js";
 import { loop } from "./loop.js";
 import { textOf } from "./message.js";
@@ -9,14 +10,22 @@ import type { Scope } from "./scope.js";
 import { runTools } from "./tool-step.js";
 
 /** Runs the loop inside the plugins' `wrapRun`. */
-export function runPipeline(scope: Scope, input?: Input): Promise<Partial<RunResult>> {
+export function runPipeline(scope: Scope, input?: Input, onLogged?: () => void): Promise<Partial<RunResult>> {
   let logged: Input | undefined;
+
+  // A plugin may ask for moves all at once. Side by side, two of them would run the same call.
+  const inTurn = serial();
+  const move = <T>(work: () => Promise<T>): Promise<T> => {
+    scope.moves++;
+    return inTurn(work).finally(() => scope.moves--);
+  };
 
   async function innermost(call: RunCall): Promise<Partial<RunResult>> {
     // Calling `next` again with the same input carries on, and does not say it twice.
     if (call.input !== undefined && (call.input !== logged || !scope.conversation.request)) {
       await addMessage(scope, "user", call.input);
       logged = call.input;
+      onLogged?.();
     }
     scope.engaged = true;
     const outcome = await loop(scope);
@@ -33,12 +42,16 @@ export function runPipeline(scope: Scope, input?: Input): Promise<Partial<RunRes
     };
   }
 
-  const run = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapRun, innermost);
+  const run = wrap(
+    scope.blueprint.plugins,
+    (plugin) => plugin.wrapRun,
+    (call) => move(() => innermost(call)),
+  );
   return run({
     ...scope.context,
     input,
-    addMessage: (role, content) => addMessage(scope, role, content),
-    callModel: (changes) => callModel(scope, changes),
-    runTools: () => runTools(scope),
+    addMessage: (role, content) => move(() => addMessage(scope, role, content).then(onLogged)),
+    callModel: (changes) => move(() => callModel(scope, changes)),
+    runTools: () => move(() => runTools(scope)),
   });
 }

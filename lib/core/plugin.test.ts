@@ -2,7 +2,7 @@ import { createAgent, textOf } from "tabagent";
 import { scripted } from "tabagent/testing";
 import { expect, test, vi } from "vitest";
 import * as z from "zod";
-import { call, calls, collect, lines, open, results, simple } from "../../e2e/support/helpers.ts";
+import { call, calls, collect, gate, lines, open, results, simple } from "../../e2e/support/helpers.ts";
 
 const double = simple("double", ({ n }) => `${n * 2}`, { input: z.object({ n: z.number() }) });
 const doubling = { calls: [call("double", { n: 1 })] };
@@ -102,4 +102,38 @@ test("listeners that throw do not affect the run", async () => {
   stop();
   expect(onEvent.mock.calls.at(-1)[0].type).toBe("run_end");
   expect(new Set(logged.mock.calls.map(([error]) => error.message))).toEqual(new Set(["now", "late"]));
+});
+
+test("moves that a plugin asks for at once take turns", async () => {
+  const run = vi.fn();
+  const wrapRun = async (pipeline) => {
+    await pipeline.addMessage("user", "go");
+    await Promise.all([pipeline.callModel(), pipeline.callModel(), pipeline.runTools(), pipeline.runTools()]);
+    return {};
+  };
+  const { agent, session } = await open(() => calls("t"), {
+    tools: [simple("t", run)],
+    plugins: [{ name: "eager", wrapRun }],
+  });
+  await session.chat("go");
+  expect([run.mock.calls.length, (await agent.session(session.id)).messages.length]).toEqual([1, 5]);
+});
+
+test("a wrapRun that returns early stops the loop that it left behind", async () => {
+  const started = gate();
+  const hang = simple("hang", (_, { signal }) => gate(started.open(signal)));
+  const wrapRun = (run, next) => Promise.race([next(run), started.then(() => ({ text: "early" }))]);
+  const { session } = await open([calls("hang")], { tools: [hang], plugins: [{ name: "race", wrapRun }] });
+  expect([await session.chat("go"), (await started).aborted, results(session)[0].error]).toEqual([
+    "early",
+    true,
+    "aborted",
+  ]);
+});
+
+test("if a wrapper throws after the tool ran, the model is told that it ran", async () => {
+  const wrapTool = (use, next) => next(use).then(() => Promise.reject(new Error("oops")));
+  const { session } = await open([doubling, "ok"], { tools: [double], plugins: [{ name: "bad", wrapTool }] });
+  await session.chat("go");
+  expect(textOf(results(session)[0])).toBe("Error: The tool ran, but its result was lost: oops");
 });

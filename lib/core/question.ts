@@ -17,7 +17,7 @@ export interface Question extends Approval {
   readonly options?: readonly string[];
   /** Whether the answer is a list of options. */
   readonly multiple?: boolean;
-  /** Tells a call's questions apart when it runs again. Default: their order. */
+  /** Tells a call's questions apart when it runs again. Default: its message. */
   readonly key?: string;
 }
 

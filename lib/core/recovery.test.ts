@@ -155,3 +155,25 @@ test("the memory store keeps the contract, and the contract catches a store that
   await checkStore(memoryStore());
   await expect(checkStore(lockless())).rejects.toThrow(/a lock excludes others/);
 });
+
+test("after a run's timeout, a call reattaches from its checkpoint and an approval is still pending", async () => {
+  const job = stuck("job", { before: (context) => context.saveCheckpoint("op-7") });
+  const { session } = await open([calls("job", "pay")], {
+    tools: [job, simple("pay", vi.fn(), { needsApproval: true })],
+  });
+  expect((await session.send("go", { timeoutMs: 500 }).result).error.code).toBe("timeout");
+  expect([(await session.resume().result).pending.length, results(session).map(textOf)]).toEqual([
+    1,
+    ["again from op-7"],
+  ]);
+});
+
+test("a holder of a deleted session does not write into its namesake", async () => {
+  const { agent, session } = await open(() => "ok");
+  await session.chat("old");
+  await agent.store.remove(session.id);
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  await (await agent.session(session.id)).chat("new");
+  await session.setContext("from the old holder");
+  expect(lines(session.messages)).toEqual(["user: new", "assistant: ok"]);
+});

@@ -30,7 +30,11 @@ export async function addMessage(scope: Scope, role: "user" | "assistant", input
   if (role === "assistant") scope.emit({ type: "text_delta", text: textOf(message) });
   await scope.commit((conversation) => {
     scope.engaged = true;
-    return [...closeCalls(conversation), { type: "message", message, ...(output && { output }) }];
+    return [
+      ...closeCalls(conversation, "declined"),
+      ...steeringOf(conversation),
+      { type: "message", message, ...(output && { output }) },
+    ];
   });
 }
 

@@ -67,10 +67,12 @@ function resultOf({ id, name }: ToolCall): Omit<ToolMessage, "content"> {
 }
 
 /** Gives every open call a result without running it. No provider accepts a call that has none. */
-export function closeCalls({ calls }: Conversation, aborted?: boolean): Change[] {
+export function closeCalls({ calls }: Conversation, reason: "aborted" | "declined" | "cancelled"): Change[] {
   const close = ({ call, running, pending, checkpoint }: OpenCall): ToolMessage => {
-    if (running && aborted) return failureMessage(call, "aborted", `The tool was stopped. ${MAY_HAVE_RUN}`);
-    if (pending) return failureMessage(call, "denied", `The user declined this ${pending.kind}.`);
+    if (running && reason === "aborted")
+      return failureMessage(call, "aborted", `The tool was stopped. ${MAY_HAVE_RUN}`);
+    if (pending && reason === "declined")
+      return failureMessage(call, "denied", `The user declined this ${pending.kind}.`);
     if (running || checkpoint !== undefined) return failureMessage(call, "outcome_unknown", OUTCOME_UNKNOWN);
     return failureMessage(call, "aborted", "The call was cancelled.");
   };

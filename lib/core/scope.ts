@@ -37,6 +37,8 @@ export class Scope {
   draft?: { text: string; thinking: string };
   /** Whether the run has taken up a request, which it must then leave in good order. */
   engaged = false;
+  /** The pipeline's moves that have been asked for and have not finished. */
+  moves = 0;
   ended = false;
   #failure?: AgentError;
   readonly #host: Host;

@@ -1,3 +1,4 @@
+import { abortable } from "../runtime/tasks.js";
 import type { Blueprint } from "./agent.js";
 import { logAnswer } from "./ask.js";
 import { Audience } from "./audience.js";
@@ -9,6 +10,7 @@ import type { AgentEvent } from "./events.js";
 import { startRun, type Task } from "./execute.js";
 import type { Input } from "./input.js";
 import { type Json, toJson } from "./json.js";
+import { loadExtras } from "./load-extras.js";
 import { Log } from "./log.js";
 import type { Message } from "./message.js";
 import type { CompactionOptions } from "./options.js";
@@ -36,6 +38,10 @@ export class Session<App = unknown> {
   /** Settles when this object lets go of the session. */
   #holding?: Promise<unknown>;
   #heldElsewhere = false;
+  /** The signal of the run that holds the session. */
+  #signal?: AbortSignal;
+  /** Settles when the latest `send` has logged its input, or has failed. */
+  #sending?: Promise<unknown>;
 
   /** @internal Use `agent.session()`. */
   constructor(id: string, blueprint: Blueprint) {
@@ -88,7 +94,13 @@ export class Session<App = unknown> {
 
   /** Starts a request. Whatever is pending is declined. */
   send<const S extends Schema>(input: Input, options?: RunOptions<App, S>): Run<Infer<S>> {
-    return this.#run(options, (scope) => runPipeline(scope, input ?? ""));
+    let onLogged: () => void;
+    const logged = new Promise<void>((resolve) => {
+      onLogged = resolve;
+    });
+    const run = this.#run<Infer<S>>(options, (scope) => runPipeline(scope, input ?? "", onLogged));
+    this.#sending = Promise.race([logged, run.result]);
+    return run;
   }
 
   /** Finishes what the log left open. Pauses again if something is still unanswered. */
@@ -122,15 +134,16 @@ export class Session<App = unknown> {
   /** Adds a message to the request in progress, at its next step. Resolves to `false` if there is no such request. */
   async steer(input: Input): Promise<boolean> {
     const message = await toUserMessage(input, this.#host.blueprint.engine.vision);
-    if (!this.#holding) await this.refresh();
+    await this.#sending;
+    await this.#log.sync();
     const change: Change = { type: "steer", message: { ...message, source: "steer" } };
-    return (await this.#log.append(() => (this.status === "idle" ? [] : [change]))).length > 0;
+    return (await this.#log.append(({ unfinished }) => (unfinished ? [change] : []))).length > 0;
   }
 
   /** Has the model summarise the older messages now. */
   compact(options?: CompactionOptions & RunOptions<App>): Run {
     return this.#run(options, async (scope) => {
-      await (await import("./compaction.js")).compactByHand(scope, options);
+      await (await loadExtras()).compactByHand(scope, options);
       return { status: "done" };
     });
   }
@@ -159,9 +172,9 @@ export class Session<App = unknown> {
     return this.#log.conversation.state.get(key) as T | undefined;
   }
 
-  /** `undefined` removes the key. A function gets the latest value, so concurrent updates all land. */
+  /** `undefined` removes the key. A function gets a copy of the latest value, so concurrent updates all land. */
   setState<T = Json>(key: string, value: T | undefined | ((current: T | undefined) => T | undefined)): Promise<void> {
-    const next = (): unknown => (value instanceof Function ? value(this.getState(key)) : value);
+    const next = (): unknown => (value instanceof Function ? value(toJson(this.getState(key))) : value);
     return this.#append(() => toJson({ type: "state", key, value: next() as Json }));
   }
 
@@ -176,6 +189,8 @@ export class Session<App = unknown> {
   }
 
   async #append(change: () => Change): Promise<void> {
+    // The length check alone would not notice a session that was deleted and made again.
+    if (!this.#holding) await this.#log.sync();
     await this.#log.append(() => [change()]);
   }
 
@@ -185,16 +200,18 @@ export class Session<App = unknown> {
   }
 
   #run<Output>(options: RunOptions<App> | undefined, task: Task, queued?: boolean): Run<Output> {
-    const exclusively = async (work: () => Promise<void>): Promise<void> => {
-      while (queued && this.#holding) await this.#holding;
-      return this.#exclusively(work);
+    const exclusively = async (work: () => Promise<void>, signal: AbortSignal): Promise<void> => {
+      // Every run waits for one that is only tidying up, so that "stop, then ask again" works.
+      while (this.#holding && (queued || this.#signal?.aborted)) await abortable(this.#holding, signal);
+      return this.#exclusively(work, signal);
     };
     const publish = (event: AgentEvent): void => this.#audience.publish(event);
     return startRun({ session: this, host: this.#host, exclusively, publish }, options ?? {}, task) as Run<Output>;
   }
 
-  async #exclusively(work: () => Promise<void>): Promise<void> {
+  async #exclusively(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {
     if (this.#holding) throw busy(this.id);
+    this.#signal = signal;
     const held = whileLocked(this.store, this.id, async () => {
       this.#heldElsewhere = false;
       this.#audience.publish(CHANGE);

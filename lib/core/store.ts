@@ -1,5 +1,5 @@
 import type { Entry, SessionInfo } from "./entry.js";
-import { AgentError } from "./errors.js";
+import { AgentError, messageOf } from "./errors.js";
 import type { AgentEvent } from "./events.js";
 
 /** Keeps session logs. `checkStore` from `tabagent/testing` tests this contract. */
@@ -43,9 +43,15 @@ export function damaged(id: string, index: number, cause?: unknown): AgentError 
   return new AgentError("damaged", `Session "${id}" is damaged at entry ${index}. It was left as it is.`, { cause });
 }
 
+export function storeFailed(cause: unknown): never {
+  throw cause instanceof AgentError
+    ? cause
+    : new AgentError("storage", `The store failed: ${messageOf(cause)}`, { cause });
+}
+
 /** Does `work` while no run can start, or rejects with code `busy`. */
 export async function whileLocked<T>(store: Store, id: string, work: () => Promise<T>): Promise<T> {
-  const unlock = await store.lock(id);
+  const unlock = await store.lock(id).catch(storeFailed);
   if (!unlock) throw busy(id);
   try {
     return await work();

@@ -1,7 +1,7 @@
 import { abortable, onAbort } from "../runtime/tasks.js";
 import { timeout } from "../runtime/time.js";
 import { askPerson } from "./ask.js";
-import type { OpenCall } from "./conversation.js";
+import { grantOf, type OpenCall } from "./conversation.js";
 import type { Change } from "./entry.js";
 import { AgentError, infoOf } from "./errors.js";
 import type { AgentEvent } from "./events.js";
@@ -18,11 +18,13 @@ export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, 
   const { id: callId, name } = open.call;
 
   let decision = open.answers.get(callId);
-  if (!decision && !scope.conversation.allowed.has(name)) {
+  if (!decision) {
     const rule = use.needsApproval ?? tool.needsApproval;
     const approval = typeof rule === "function" ? await rule(input as never, scope.context) : rule;
-    if (approval)
-      decision = await askPerson(scope, open, use, callId, { ...(approval !== true && approval), kind: "approval" });
+    const question: Question = { ...(typeof approval === "object" && approval), kind: "approval" };
+    if (approval && !scope.conversation.allowed.has(grantOf(name, question))) {
+      decision = await askPerson(scope, open, use, callId, question);
+    }
   }
   if (decision === "deny") return { content: "The user denied this call.", error: "denied" };
 
@@ -35,7 +37,7 @@ export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, 
     const result = await runOnce(scope, open, use, input, timeoutMs);
     if (result) return result;
     const error = new AgentError("timeout", `Timed out after ${timeoutMs} ms.${idempotent ? "" : ` ${MAY_HAVE_RUN}`}`);
-    if (!idempotent || attempt > maxRetries) throw error;
+    if (!(idempotent && attempt <= maxRetries)) throw error;
     scope.emit({ type: "retry", attempt, delayMs: 0, error: infoOf(error), callId });
   }
 }
@@ -55,7 +57,7 @@ async function runOnce(
   const { signal } = controller;
   let live = true;
   let expired = false;
-  let questions = 0;
+  const asked: (string | undefined)[] = [];
   const timer = timeout(timeoutMs, () => {
     expired = true;
     controller.abort(new AgentError("timeout", "The tool timed out."));
@@ -73,7 +75,10 @@ async function runOnce(
     return scope.commitFor(callId, change);
   };
   const ask = async (question: Question): Promise<Json | undefined> => {
-    const id = `${callId}/${question.key ?? questions++}`;
+    // By its words, not its place: a second attempt may skip a question, and the next must not get that answer.
+    const words = question.message ?? question.title;
+    asked.push(words);
+    const id = `${callId}/${question.key ?? `${words}/${asked.filter((other) => other === words).length}`}`;
     if (open.answers.has(id)) return open.answers.get(id);
     try {
       assertLive();

@@ -26,7 +26,7 @@ export async function runTools(scope: Scope): Promise<void> {
   await Promise.all(queue.slice(0, Math.ceil(scope.blueprint.concurrency ?? 5)).map(work));
 
   if (!failures.length) return;
-  if (hasCode(failures[0], "tool_failed")) await scope.commit(closeCalls);
+  if (hasCode(failures[0], "tool_failed")) await scope.commit((conversation) => closeCalls(conversation, "cancelled"));
   throw failures[0];
 }
 
@@ -73,13 +73,21 @@ async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
 
   const checked = await check(tool, call.input);
   if (checked.refusal) return checked.refusal;
+  let hasRun = false;
   const run = async (use: ToolUse): Promise<ToolResult> => {
     const { value, refusal } =
       use.input === call.input && use.tool === tool ? checked : await check(use.tool, use.input);
-    return refusal ?? approveAndRun(scope, open, use, value);
+    const result = refusal ?? (await approveAndRun(scope, open, use, value));
+    hasRun ||= !result.error;
+    return result;
   };
   const wrapped = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapTool, run);
-  return toResult(await wrapped({ ...scope.context, callId: call.id, tool, input: call.input }));
+  try {
+    return toResult(await wrapped({ ...scope.context, callId: call.id, tool, input: call.input }));
+  } catch (cause) {
+    // A bare error would invite the model to call it again.
+    throw hasRun ? new Error(`The tool ran, but its result was lost: ${messageOf(cause)}`, { cause }) : cause;
+  }
 }
 
 async function check(tool: Tool, input: JsonObject): Promise<{ value?: unknown; refusal?: ToolResult }> {

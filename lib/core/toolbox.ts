@@ -1,5 +1,6 @@
 import type { ToolSpec } from "./engine.js";
 import { AgentError } from "./errors.js";
+import { assertPositive } from "./options.js";
 import { toJsonSchema } from "./schema.js";
 import type { Tool } from "./tool.js";
 
@@ -27,14 +28,14 @@ export function toToolbox(tools: readonly Tool[], previous?: Toolbox): Toolbox {
   return { tools, specs: tools.map(toSpec) };
 }
 
-function toSpec({ name, description, input = {}, run }: Tool): ToolSpec {
+function toSpec(tool: Tool): ToolSpec {
+  const { name, description, input = {}, run } = tool;
   const parameters = { type: "object", properties: {}, ...toJsonSchema(input, `tool "${name}"`) };
-  const lack =
-    typeof name !== "string" || !LEGAL_NAME.test(name)
-      ? "a name of 1 to 64 letters, digits, _ or - that starts with a letter or _"
-      : parameters.type !== "object"
-        ? "an input schema that describes an object"
-        : typeof run !== "function" && "a run function";
-  if (lack) throw new AgentError("invalid_config", `Tool "${name}" needs ${lack}.`);
+  const lacks = (what: string): AgentError => new AgentError("invalid_config", `Tool "${name}" needs ${what}.`);
+  if (!LEGAL_NAME.test(name ?? ""))
+    throw lacks("a name of 1 to 64 letters, digits, _ or - that starts with a letter or _");
+  if (parameters.type !== "object") throw lacks("an input schema that describes an object");
+  if (typeof run !== "function") throw lacks("a run function");
+  assertPositive(tool, "timeoutMs");
   return { name, description, parameters };
 }

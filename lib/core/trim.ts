@@ -2,100 +2,125 @@ import { type Fitted, type Preamble, preambleMessage, promptOf } from "./budget.
 import { clip } from "./clip.js";
 import { compact } from "./compaction.js";
 import { count, countAll } from "./count.js";
+import type { Reply } from "./engine.js";
 import { AgentError, hasCode } from "./errors.js";
-import { evict, evictable } from "./evict.js";
+import { evict, groupsOf } from "./evict.js";
 import { type Message, textOf } from "./message.js";
 import { rollBack } from "./request.js";
 import type { Scope } from "./scope.js";
 
+/** No result is cut shorter, so that the model still sees how each call went. */
+const SHORTEST_RESULT = 80;
+
 /** Fits a prompt whose bytes exceed the budget: by counting it, then compacting, evicting, and cutting results. */
 export async function trim(scope: Scope, preamble: Preamble, budget: number): Promise<Fitted> {
+  const lead = preambleMessage(scope, preamble);
+  const fitted = await shrink(scope, lead, budget);
+  if (fitted.tokens <= budget) return fitted;
+  await dropNewRequest(scope);
+  throw new AgentError(
+    "context_overflow",
+    `The request is too large: it needs ${fitted.tokens} tokens (${await count(scope, lead)} of them instructions, ` +
+      `context and tools), and the budget is ${budget}. Shorten it, or raise the engine's contextWindow.`,
+  );
+}
+
+/** The provider counts differently, or has less room than was thought. Trims by half, and sends once more. */
+export async function trimAfterOverflow(
+  scope: Scope,
+  preamble: Preamble,
+  overflow: AgentError,
+  send: (prompt: Fitted) => Promise<Reply>,
+): Promise<Reply> {
+  const lead = preambleMessage(scope, preamble);
+  const { turns, current } = groupsOf(scope.conversation);
+  const tokens = await countAll(scope, [lead, ...promptOf(scope)]);
+  const spare = await countAll(scope, [...turns.flat(), ...current.filter(({ role }) => role === "tool")]);
+  const budget = Math.floor(tokens - spare / 2);
   try {
-    return await shrink(scope, preamble, budget);
+    const fitted = await shrink(scope, lead, budget);
+    if (!spare || fitted.tokens > budget) throw overflow;
+    return await send(fitted);
   } catch (error) {
-    // Left in the history, a message that cannot fit would later push out everything before it.
-    if (hasCode(error, "context_overflow") && !scope.conversation.steps) await rollBack(scope);
+    // Where the history is the larger part, it stays trimmed, and a `resume` trims it further.
+    if (hasCode(error, "context_overflow") && (await countAll(scope, current)) > spare) await dropNewRequest(scope);
     throw error;
   }
 }
 
-/** The provider counts differently, or has less room than was thought. Halves what can go, or throws `overflow`. */
-export async function trimAfterOverflow(scope: Scope, preamble: Preamble, overflow: AgentError): Promise<Fitted> {
-  const tokens = await countAll(scope, [preambleMessage(scope, preamble), ...promptOf(scope)]);
-  const { turns, steps } = evictable(scope.conversation);
-  const spare = await countAll(scope, [...turns, ...steps].flat());
-  return shrink(scope, preamble, Math.floor(tokens - (spare || tokens) / 2)).catch((error: unknown) => {
-    throw hasCode(error, "context_overflow") ? overflow : error;
-  });
+/** Left in the history, a message that cannot fit would later push out everything before it. */
+async function dropNewRequest(scope: Scope): Promise<void> {
+  if (!scope.conversation.steps) await rollBack(scope);
 }
 
-async function shrink(scope: Scope, preamble: Preamble, budget: number): Promise<Fitted> {
-  const lead = preambleMessage(scope, preamble);
-  const total = (): Promise<number> => countAll(scope, [lead, ...promptOf(scope)], budget);
-  let tokens = await total();
-  if (tokens <= budget) return { messages: promptOf(scope), tokens, budget };
-
-  let leaving = await chooseEvictions(scope, tokens, budget);
-  // Checked before anything is evicted, so that a request that cannot fit costs no history.
-  const gone = new Set([...leaving, scope.conversation.summary]);
-  await cutResults(
-    scope,
-    lead,
-    promptOf(scope).filter((message) => !gone.has(message)),
-    budget,
-  );
+/** If the result is still over the budget, nothing was evicted. */
+async function shrink(scope: Scope, lead: Message, budget: number): Promise<Fitted> {
+  const whole = promptOf(scope);
+  const tokens = await countAll(scope, [lead, ...whole], budget);
+  if (tokens <= budget) return { messages: whole, tokens, budget };
 
   if (scope.blueprint.compaction) {
-    await compact(scope, tokens, budget, leaving.length).catch(() => scope.assertLive());
-    tokens = await total();
-    leaving = await chooseEvictions(scope, tokens, budget);
+    // A failure has been reported as an event, and eviction takes over.
+    await compact(scope, tokens, budget, (await chooseEvictions(scope, lead, budget)).length).catch(() =>
+      scope.assertLive(),
+    );
   }
-  if (leaving.length) await evict(scope, leaving);
-  return cutResults(scope, lead, promptOf(scope), budget).catch((error: unknown) => {
-    if (!scope.conversation.summary) throw error;
-    return cutResults(scope, lead, promptOf(scope).slice(1), budget); // No room even for the summary.
-  });
+  const leaving = await chooseEvictions(scope, lead, budget);
+  const gone = new Set(leaving);
+  const kept = promptOf(scope).filter((message) => !gone.has(message));
+  let fitted = await cutResults(scope, lead, kept, budget);
+  if (fitted.tokens > budget && scope.conversation.summary)
+    fitted = await cutResults(scope, lead, kept.slice(1), budget);
+  if (fitted.tokens <= budget && leaving.length) await evict(scope, leaving);
+  return fitted;
 }
 
-/** The oldest messages that must go for the rest to fit, and then to reach the lower mark. */
-async function chooseEvictions(scope: Scope, tokens: number, budget: number): Promise<Message[]> {
-  const mark = budget * Math.min(scope.blueprint.trimTo ?? 1, 1);
-  const { turns, steps } = evictable(scope.conversation);
-  const leaving: Message[] = [];
-  let left = tokens;
-  for (const groups of [turns, steps]) {
-    if (left <= budget) break;
-    for (const group of groups) {
-      if (left <= mark) break;
-      leaving.push(...group);
-      left -= await countAll(scope, group);
-    }
+/**
+ * The oldest turns that must go, and then more down to the lower mark. The request in progress never does: a model
+ * that cannot see a call it has made will make it again.
+ */
+async function chooseEvictions(scope: Scope, lead: Message, budget: number): Promise<Message[]> {
+  const { conversation, blueprint } = scope;
+  const { turns, current } = groupsOf(conversation);
+  const fixed = conversation.summary ? [lead, conversation.summary] : [lead];
+  let room = budget - (await countAll(scope, [...fixed, ...current]));
+  if (room < 0 && turns.length) {
+    // Its results must be cut whatever goes, so one huge result need not cost the whole history.
+    room = Math.min(budget / 4, budget - (await countAll(scope, [...fixed, ...shorten(current, 0)])));
   }
-  return leaving;
+  // Counted from the newest, so that what must go in any case is never tokenized.
+  const mark = room - budget * (1 - Math.min(blueprint.trimTo ?? 1, 1));
+  let [used, withinMark] = [0, 0];
+  for (const turn of turns.toReversed()) {
+    used += await countAll(scope, turn);
+    if (used > room) return turns.slice(0, turns.length - withinMark).flat();
+    if (used <= mark) withinMark++;
+  }
+  return [];
 }
 
-/** The last resort: shortens tool results, in the prompt only. Throws if that is not enough. */
+/** Shortens tool results, in the prompt only, until it fits or they are as short as they get. */
 async function cutResults(scope: Scope, lead: Message, prompt: readonly Message[], budget: number): Promise<Fitted> {
   let messages = prompt;
-  let limit = Math.max(0, ...prompt.map((message) => (message.role === "tool" ? textOf(message).length : 0)));
+  let limit = prompt.reduce((sum, message) => sum + (message.role === "tool" ? textOf(message).length : 0), 0);
   for (;;) {
     const tokens = await countAll(scope, [lead, ...messages], budget);
-    if (tokens <= budget) return { messages, tokens, budget };
-    if (limit < 100) {
-      const share = `${await count(scope, lead)} of them instructions, context and tools`;
-      throw new AgentError(
-        "context_overflow",
-        `The request is too large: it needs ${tokens} tokens (${share}), and the budget is ${budget}. ` +
-          "Shorten it, or set the engine's contextWindow or the agent's tokenBudget.",
-      );
-    }
-    limit = Math.floor(limit * Math.min(budget / tokens, 0.9));
-    messages = prompt.map((message) => {
-      if (message.role !== "tool") return message;
-      const content = message.content.map((part) =>
-        part.type === "text" ? { ...part, text: clip(part.text, limit) } : part,
-      );
-      return { ...message, content };
-    });
+    if (tokens <= budget || limit <= SHORTEST_RESULT) return { messages, tokens, budget };
+    limit *= Math.min(budget / tokens, 0.8);
+    messages = shorten(prompt, limit);
   }
+}
+
+/** The last step's results are cut to `limit`, those of the step before to half of it, then a third, and so on. */
+function shorten(messages: readonly Message[], limit: number): Message[] {
+  let age = messages.filter(({ role }) => role === "assistant").length + 1;
+  return messages.map((message) => {
+    if (message.role === "assistant") age--;
+    const length = Math.max(Math.floor(limit / age), SHORTEST_RESULT);
+    if (message.role !== "tool" || textOf(message).length <= length) return message;
+    const content = message.content.map((part) =>
+      part.type === "text" ? { ...part, text: clip(part.text, length) } : part,
+    );
+    return { ...message, content };
+  });
 }

@@ -1,6 +1,6 @@
 import type { Entry } from "../core/entry.js";
 import { Log } from "../core/log.js";
-import type { Store } from "../core/store.js";
+import { type Store, storeFailed } from "../core/store.js";
 import { announce } from "./list.js";
 
 /** What `entries` add up to. Throws if they are not a sound log. */
@@ -12,6 +12,6 @@ export function replay(store: Store, id: string, entries: readonly Entry[]): Log
 
 /** Stores a whole log under a new id, once it is known to open. */
 export async function storeLog(store: Store, id: string, entries: readonly Entry[]): Promise<void> {
-  await store.append(id, entries, 0, replay(store, id, entries).info);
+  await store.append(id, entries, 0, replay(store, id, entries).info).catch(storeFailed);
   announce(store, id);
 }

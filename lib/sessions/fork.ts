@@ -5,6 +5,7 @@ import type { Input } from "../core/input.js";
 import { toUserMessage } from "../core/request.js";
 import { closeCalls } from "../core/results.js";
 import type { Session } from "../core/session.js";
+import { storeFailed } from "../core/store.js";
 import { newId } from "../runtime/ids.js";
 import { replay, storeLog } from "./create.js";
 
@@ -61,7 +62,7 @@ export async function regenerate<App>(agent: Agent<App>, sessionId: string, mess
 }
 
 async function readLog<App>({ store }: Agent<App>, sessionId: string): Promise<readonly Entry[]> {
-  const entries = await store.read(sessionId);
+  const entries = await store.read(sessionId).catch(storeFailed);
   if (!entries.length) throw new AgentError("not_found", `There is no session "${sessionId}".`);
   replay(store, sessionId, entries);
   return entries;
@@ -89,7 +90,7 @@ async function branch<App>(
     { type: "session", format: FORMAT, parent: { id: parentId, ...(messageId && { messageId }) }, at },
     ...entries.filter(({ type }) => !NOT_INHERITED.includes(type)),
     // Open calls stay the parent's to run. Left open here too, each could take effect twice.
-    ...closeCalls(conversation).map((change) => ({ ...change, at })),
+    ...closeCalls(conversation, "cancelled").map((change) => ({ ...change, at })),
     // Dates the fork as active now, and keeps the parent's title and tags.
     { type: "context", text: conversation.context, at },
     { type: "labels", labels: { title: info.title, tags: info.tags }, at },

@@ -2,11 +2,11 @@ import type { Agent } from "../core/agent.js";
 import type { SessionInfo } from "../core/entry.js";
 import { AgentError } from "../core/errors.js";
 import type { Session } from "../core/session.js";
-import { type Store, whileLocked } from "../core/store.js";
+import { type Store, storeFailed, whileLocked } from "../core/store.js";
 
 /** The most recently active first. It reads no log, so a damaged one hides nothing. */
 export async function listSessions({ store }: { readonly store: Store }): Promise<SessionInfo[]> {
-  const sessions = await store.list();
+  const sessions = await store.list().catch(storeFailed);
   return sessions.filter((info) => typeof info?.id === "string").sort((a, b) => b.updatedAt - a.updatedAt);
 }
 
@@ -32,7 +32,7 @@ export async function findSession<App>(agent: Agent<App>, prefix: string): Promi
 
 /** Rejects with code `busy` while it runs. Its forks are whole copies, and stay as they are. */
 export async function deleteSession({ store }: { readonly store: Store }, id: string): Promise<void> {
-  await whileLocked(store, id, () => store.remove(id));
+  await whileLocked(store, id, () => store.remove(id).catch(storeFailed));
   announce(store, id);
 }
 

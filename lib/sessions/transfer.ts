@@ -3,7 +3,7 @@ import type { Entry } from "../core/entry.js";
 import { AgentError, hasCode, messageOf } from "../core/errors.js";
 import { isObject, isTooDeep, MAX_JSON_DEPTH } from "../core/json.js";
 import type { Session } from "../core/session.js";
-import type { Store } from "../core/store.js";
+import { type Store, storeFailed } from "../core/store.js";
 import { newId } from "../runtime/ids.js";
 import { storeLog } from "./create.js";
 import { decodeJsonFile } from "./decode.js";
@@ -13,7 +13,7 @@ const MAX_IMPORT_SIZE = 256_000_000;
 
 /** The whole log as JSON. It is not checked, so a session that no longer opens can still be saved. */
 export async function exportSession({ store }: { readonly store: Store }, id: string): Promise<string> {
-  const entries = await store.read(id);
+  const entries = await store.read(id).catch(storeFailed);
   if (!entries.length) throw new AgentError("not_found", `There is no session "${id}".`);
   // ASCII only, so that the file reads the same in any code page.
   const json = JSON.stringify({ kind: KIND, id, entries });

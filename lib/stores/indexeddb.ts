@@ -27,7 +27,10 @@ const entriesOf = (id: string, from = 0): IDBKeyRange => IDBKeyRange.bound([id, 
 export function indexedDbStore({ name = "tabagent" }: IndexedDbOptions = {}): Store {
   let connection: UseStore | undefined;
 
-  async function transact<T>(mode: IDBTransactionMode, work: (store: IDBObjectStore) => Promise<T>): Promise<T> {
+  async function transact<T>(
+    mode: IDBTransactionMode,
+    work: (store: IDBObjectStore, isRetry: boolean) => Promise<T>,
+  ): Promise<T> {
     for (let attempt = 0; ; attempt++) {
       try {
         connection ??= createStore(name, OBJECT_STORE);
@@ -35,7 +38,7 @@ export function indexedDbStore({ name = "tabagent" }: IndexedDbOptions = {}): St
           db.onversionchange = () => db.close(); // Or this tab would block another that deletes the database.
           // By default a write counts as done before it is on disk. A tool must not start on that.
           const transaction = db.transaction(OBJECT_STORE, mode, { durability: "strict" });
-          const outcome = work(transaction.objectStore(OBJECT_STORE));
+          const outcome = work(transaction.objectStore(OBJECT_STORE), attempt > 0);
           outcome.catch(() => transaction.abort()).catch(() => {});
           // The transaction's own error event fires before it has an error, so wait for the abort.
           const committed = new Promise((resolve, reject) => {
@@ -63,9 +66,14 @@ export function indexedDbStore({ name = "tabagent" }: IndexedDbOptions = {}): St
     ...originChannel<Notice>(`tabagent:${name}`),
 
     append: (id, entries, expectedLength, info) =>
-      transact("readwrite", async (store) => {
+      transact("readwrite", async (store, isRetry) => {
         const head = await promisifyRequest<Head | undefined>(store.get(id));
         let length = head?.length ?? 0;
+        if (isRetry && length > expectedLength) {
+          // The first attempt may have been committed before its connection was lost.
+          const stored = await promisifyRequest(store.getAll(entriesOf(id, expectedLength), entries.length));
+          if (JSON.stringify(stored) === JSON.stringify(entries)) return;
+        }
         if (length !== expectedLength) throw conflict(id);
         for (const entry of entries) store.add(entry, [id, length++]);
         store.put({ length, info } satisfies Head, id);

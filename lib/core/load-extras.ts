@@ -1,0 +1,7 @@
+let extras: typeof import("./extras.js") | undefined;
+
+/** Kept once loaded, since even a cached `import()` is slow beside a step. */
+export async function loadExtras(): Promise<typeof import("./extras.js")> {
+  extras ??= await import("./extras.js");
+  return extras;
+}
