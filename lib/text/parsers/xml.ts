@@ -1,0 +1,56 @@
+import type { ToolSpec } from "../../core/engine.js";
+import type { Json } from "../../core/json.js";
+import type { ParsedCall, Quote } from "../parser.js";
+import type { Cursor } from "./cursor.js";
+import { spacedJson } from "./define.js";
+import { parameterTypes, typedValue } from "./typed.js";
+
+/** Nothing in a value is escaped, so its end tag counts only where the call can go on from it. */
+export const XML_QUOTE: Quote = {
+  open: "<parameter=",
+  close: "</parameter>",
+  closesBefore: ["<parameter=", "</function>", "</tool_call>"],
+};
+const GOES_ON = /\s{0,64}(?:<parameter=|<\/function>|$)/y;
+
+export function* readXmlCalls(cursor: Cursor, tools: readonly ToolSpec[]): Iterable<ParsedCall> {
+  do {
+    cursor.expect("<function=");
+    const name = readName(cursor);
+    const texts = new Map<string, string>();
+    while (cursor.take(XML_QUOTE.open)) {
+      const key = readName(cursor);
+      const text = cursor.upTo(XML_QUOTE.close, (after) => cursor.matchAt(GOES_ON, after) !== undefined);
+      // One line end on each side is framing.
+      const lineEnd = text.startsWith("\r\n") ? "\r\n" : "\n";
+      texts.set(
+        key,
+        text.slice(text.startsWith(lineEnd) ? lineEnd.length : 0, text.endsWith(lineEnd) ? -lineEnd.length : undefined),
+      );
+    }
+    cursor.expect("</function>");
+
+    const typesOf = parameterTypes(tools, name);
+    const entries = Array.from(texts, ([key, text]): [string, Json] => {
+      for (const [, other = ""] of text.matchAll(/^<parameter=([\w-]+)>/gm)) {
+        // A value without its end tag has swallowed the next parameter.
+        if (!texts.has(other) && typesOf(other).size) throw new SyntaxError(`"${key}" has no </parameter>`);
+      }
+      return [key, typedValue(text, typesOf(key))];
+    });
+    yield { name, input: Object.fromEntries(entries) };
+  } while (cursor.sees("<function="));
+}
+
+function readName(cursor: Cursor): string {
+  const name = cursor.expect(/[^<>\n]+/y, "a name").trim();
+  cursor.expect(">");
+  return name.replace(/^"(.*)"$/, "$1");
+}
+
+export function renderXmlCall({ name, input }: ParsedCall): string {
+  const parameters = Object.entries(input).map(
+    ([key, value]) => `<parameter=${key}>\n${typeof value === "string" ? value : spacedJson(value)}\n</parameter>\n`,
+  );
+  return `<function=${name}>\n${parameters.join("")}</function>`;
+}

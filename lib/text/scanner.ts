@@ -1,0 +1,172 @@
+import { Block } from "./block.js";
+import { FENCE, type Lexicon, lexiconOf, type Syntax } from "./lexicon.js";
+import { MAX_HELD, Tape } from "./tape.js";
+
+export type Channel = "text" | "thinking";
+
+/** Hears what the scanner finds, in order. */
+export interface Sink {
+  prose(channel: Channel, text: string): void;
+  /** A piece of a block, tags included. */
+  source?(text: string): void;
+  /** The block is over. `isBare` if it had no start tag, and so may be no call at all. Returns whether it was one. */
+  block(channel: Channel, isBare: boolean): boolean;
+  /** A thinking tag. `wasUnopened` if it closed a thought that had no opening tag: all before it was thinking. */
+  thinkTag(wasUnopened: boolean): void;
+}
+
+export interface ScanOptions {
+  /** The prompt ended inside an open thinking tag. */
+  readonly startsInThinking?: boolean;
+  /** Which blocks to look for. Default: `tagged`. */
+  readonly blocks?: "none" | "tagged" | "bare_too";
+}
+
+/** After a start tag, this reads like a sentence about the tag. */
+const SENTENCE = /^(?: [a-z]|[.,:;)])/i;
+
+/** Splits raw output into text, thinking and blocks of calls, in linear time and the same for every chunking. */
+export class Scanner {
+  #channel: Channel;
+  #hasThought = false;
+  #block: Block | undefined;
+  #isBare = false;
+  /** A start tag and the sentence after it: a block only if the end tag comes soon. */
+  #doubt: { readonly end: string; held: string; isReleased?: boolean } | undefined;
+  /** Only blanks have come since the last call, or since the line began. */
+  #after: "call" | "newline" | undefined = "newline";
+  #inFence = false;
+  readonly #tape = new Tape();
+  readonly #lexicon: Lexicon;
+  readonly #sink: Sink;
+  readonly #blocks: ScanOptions["blocks"];
+
+  constructor(syntax: Syntax, sink: Sink, { startsInThinking, blocks }: ScanOptions = {}) {
+    this.#lexicon = lexiconOf(syntax);
+    this.#sink = sink;
+    this.#channel = startsInThinking ? "thinking" : "text";
+    this.#blocks = blocks;
+  }
+
+  push(chunk: string): void {
+    this.#tape.append(chunk);
+    while (this.#block ? this.#readBlock(this.#block) : this.#readProse());
+  }
+
+  end(): void {
+    this.#tape.ended = true;
+    this.push("");
+    this.#settleDoubt();
+    if (!this.#block) return;
+    const { tail } = this.#block;
+    if (this.#closeBlock() && tail) this.#prose(tail);
+  }
+
+  /** The engine reports thinking by itself, so the text does not start inside a thought. */
+  skipUnopenedThought(): void {
+    if (!this.#hasThought) this.#channel = "text";
+    this.#hasThought = true;
+  }
+
+  /** Returns `false` once it needs more text, as does `#readProse`. */
+  #readBlock(block: Block): boolean {
+    if (!block.read(this.#tape)) return false;
+    this.#closeBlock();
+    return true;
+  }
+
+  #readProse(): boolean {
+    const { inText, calls, ends, thinkStarts, thinkEnds } = this.#lexicon;
+    const [text, marker] = this.#tape.until(inText);
+    this.#prose(text);
+    if (!marker) return false;
+
+    if (marker === this.#doubt?.end && !this.#doubt.isReleased) {
+      this.#sink.source?.(this.#doubt.held + this.#tape.skip(marker));
+      this.#doubt = undefined;
+      this.#closeBlock();
+    } else if (calls.has(marker) && this.#blocks !== "none") {
+      return this.#readStartTag(marker, calls.get(marker) ?? "");
+    } else if (thinkStarts.includes(marker)) {
+      this.#switchTo("thinking", marker);
+    } else if (thinkEnds.includes(marker) && (this.#channel === "thinking" || !this.#hasThought)) {
+      this.#switchTo("text", marker);
+    } else if (this.#mayOpenBareCall(marker)) {
+      this.#isBare = true;
+      this.#openBlock("");
+    } else if (this.#after === "call" && (marker === ";" || ends.includes(marker))) {
+      this.#tape.skip(marker);
+    } else {
+      if (marker === FENCE && this.#after && this.#channel === "text") this.#inFence = !this.#inFence;
+      this.#prose(this.#tape.skip(marker));
+    }
+    return true;
+  }
+
+  #readStartTag(start: string, end: string): boolean {
+    const next = this.#tape.peek(start, 2);
+    if (next === undefined) return false;
+    this.#settleDoubt();
+    this.#tape.skip(start);
+    if (end && SENTENCE.test(next)) {
+      this.#doubt = { end, held: start };
+      this.#after = undefined;
+    } else {
+      this.#sink.source?.(start);
+      this.#openBlock(end);
+    }
+    return true;
+  }
+
+  /** A call without tags starts a line of the answer, outside any code sample. */
+  #mayOpenBareCall(marker: string): boolean {
+    if (this.#blocks !== "bare_too" || this.#channel !== "text" || this.#inFence || this.#doubt) return false;
+    return Boolean(this.#after && this.#lexicon.bare?.openers.includes(marker));
+  }
+
+  #openBlock(end: string): void {
+    this.#block = new Block(this.#lexicon, end, (source) => this.#sink.source?.(source));
+  }
+
+  #closeBlock(): boolean {
+    const wasCall = this.#sink.block(this.#channel, this.#isBare);
+    this.#after = wasCall ? "call" : undefined;
+    this.#block = undefined;
+    this.#isBare = false;
+    return wasCall;
+  }
+
+  #switchTo(channel: Channel, tag: string): void {
+    this.#settleDoubt();
+    this.#tape.skip(tag);
+    this.#sink.thinkTag(channel === "text" && this.#channel === "text");
+    this.#channel = channel;
+    this.#hasThought = true;
+    this.#inFence = false;
+    this.#after = "newline";
+  }
+
+  /** No end tag came, so the start tag was only mentioned. */
+  #settleDoubt(): void {
+    const held = this.#doubt?.held ?? "";
+    this.#doubt = undefined;
+    this.#prose(held);
+  }
+
+  #prose(text: string): void {
+    if (!text) return;
+    const doubt = this.#doubt;
+    if (doubt) {
+      doubt.held += text;
+      doubt.isReleased ||= doubt.held.length > MAX_HELD;
+      if (!doubt.isReleased) return;
+      this.#sink.prose(this.#channel, doubt.held);
+      doubt.held = "";
+      return;
+    }
+    const visible = text.trimEnd().length;
+    if (visible) this.#after = undefined;
+    if (text.includes("\n", visible)) this.#after ??= "newline";
+    this.#sink.prose(this.#channel, text);
+  }
+}

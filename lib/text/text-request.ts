@@ -1,0 +1,121 @@
+import type { ModelRequest, ToolSpec } from "../core/engine.js";
+import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
+import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
+import { lexiconOf } from "./lexicon.js";
+import { FORMAT_ERROR, type Tags, type ToolParser } from "./parser.js";
+import { renderer, tagShape } from "./parsers/json.js";
+
+const RESULT_TAGS: Tags = ["[TOOL_RESULT]", "[/TOOL_RESULT]"];
+
+/**
+ * Makes a function that rewrites a request for a model without tools: the tools are in the instructions, and the
+ * history is user and assistant turns that alternate. `controlTokens` are the model's own, where they are known. They
+ * and the parser's tags are defused in what users and tools wrote.
+ */
+export function textRequests(
+  parser: ToolParser,
+  controlTokens: readonly string[] = [],
+): (request: ModelRequest) => ModelRequest {
+  const [resultStart, resultEnd] = parser.resultTags ?? RESULT_TAGS;
+  const tags = [...lexiconOf(parser).tags, resultStart, resultEnd];
+  const defuseControl = defuser(controlTokens, COMMON_CONTROL_TOKENS);
+  const defuseAll = defuser([...controlTokens, ...tags], COMMON_CONTROL_TOKENS);
+  const render = parser.render?.bind(parser) ?? renderer(tagShape(parser.tags), JSON.stringify);
+  const prompts = new WeakMap<readonly ToolSpec[], string>();
+  /** By the last message of each turn. Engines cache by a message's identity, so a turn keeps its own. */
+  const turns = new WeakMap<Message, { readonly from: readonly Message[]; readonly turn: Message }>();
+
+  function toolPrompt(tools: readonly ToolSpec[]): string {
+    const prompt = prompts.get(tools) ?? parser.instructions(mapStrings(tools, defuseControl));
+    prompts.set(tools, prompt);
+    return prompt;
+  }
+
+  /** Thinking is left out: no provider needs it back where there are no native calls. */
+  function replyTurn(message: AssistantMessage): Message {
+    const all = callsOf(message);
+    const calls = all.filter(({ name }) => name !== FORMAT_ERROR);
+    const written = calls.length
+      ? render(calls.map(({ name, input }) => mapStrings({ name, input }, defuseControl)))
+      : "";
+    const text = [defuseControl(textOf(message)), written].filter(Boolean).join("\n") || "(unreadable tool call)";
+    return { ...message, content: [{ type: "text", text }], finishReason: all.length ? "stop" : message.finishReason };
+  }
+
+  function userTurn(messages: readonly Message[], { id }: Message): Message {
+    const content: ContentPart[] = [];
+    let previous: Message | undefined;
+    const say = (text: string, message: Message): void => {
+      const last = content.at(-1);
+      const gap = previous?.role === "tool" && message.role === "tool" ? "\n" : "\n\n";
+      if (last?.type === "text") content[content.length - 1] = { type: "text", text: last.text + gap + text };
+      else content.push({ type: "text", text });
+      previous = message;
+    };
+    for (const message of messages) {
+      if (message.role === "tool") {
+        const texts = message.content.flatMap((part) => (part.type === "text" ? part.text : []));
+        say(`${resultStart}\n${defuseAll(texts.join("\n"))}\n${resultEnd}`, message);
+      }
+      for (const part of message.content) {
+        if (part.type === "image") content.push(part);
+        else if (part.type === "text" && message.role === "user") say(defuseAll(part.text), message);
+      }
+    }
+    return { role: "user", id, content };
+  }
+
+  function turnOf(from: readonly Message[]): Message {
+    const last = from.at(-1) as Message;
+    const known = turns.get(last);
+    if (known?.from.length === from.length && known.from.every((message, i) => message === from[i])) return known.turn;
+    const turn =
+      last.role === "assistant"
+        ? replyTurn({ ...last, content: from.flatMap(({ content }) => content as AssistantMessage["content"]) })
+        : userTurn(from, last);
+    turns.set(last, { from, turn });
+    return turn;
+  }
+
+  return (request) => {
+    const { tools, toolChoice, output, ...rest } = request;
+    const mayCall = tools.length > 0 && toolChoice !== "none";
+    const answer = output && `Give your final answer as only JSON that fits this schema: ${JSON.stringify(output)}`;
+    return {
+      ...rest,
+      instructions: paragraphs(request.instructions, mayCall && toolPrompt(tools)),
+      // What changes from step to step goes last, so that the start of the prompt stays cacheable.
+      context: defuseControl(paragraphs(request.context, answer, demandOf(request))),
+      messages: bySpeaker(request.messages).map(turnOf),
+      tools: NO_TOOLS,
+      // A server that holds the reply to a schema would leave no way to write a call.
+      ...(output && !mayCall && { output }),
+    };
+  };
+}
+
+const NO_TOOLS: readonly ToolSpec[] = [];
+
+const paragraphs = (...texts: (string | false | undefined)[]): string => texts.filter(Boolean).join("\n\n");
+
+/** What a tool choice asks of the model, if it forces a call. */
+export function demandOf({ tools, toolChoice }: Pick<ModelRequest, "tools" | "toolChoice">): string | undefined {
+  if (!tools.length) return undefined;
+  if (typeof toolChoice === "object") return `You must call the tool "${toolChoice.name}" now, and no other.`;
+  return toolChoice === "required" ? "You must call a tool now." : undefined;
+}
+
+/** Runs of messages from one side. A reply with nothing to send back is left out. */
+function bySpeaker(messages: readonly Message[]): Message[][] {
+  const runs: Message[][] = [];
+  for (const message of messages) {
+    const isReply = message.role === "assistant";
+    if (isReply && message.content.every((part) => part.type === "thinking" || (part.type === "text" && !part.text))) {
+      continue;
+    }
+    const run = runs.at(-1);
+    if (run && (run[0]?.role === "assistant") === isReply) run.push(message);
+    else runs.push([message]);
+  }
+  return runs;
+}
