@@ -15,8 +15,14 @@ export interface RunContext<App = unknown> {
   readonly signal: AbortSignal;
 }
 
-/** May change the input, skip `next`, or call it again. */
-export type Wrapper<In, Out> = (input: In, next: (input: In) => Promise<Out>) => Promise<Out>;
+/**
+ * May change the input, skip `next`, or call it again. `next` does not know the type of `app`, so that a plugin which
+ * ignores it fits any agent.
+ */
+export type Wrapper<In, Out, App = unknown> = (
+  input: In & RunContext<App>,
+  next: (input: In) => Promise<Out>,
+) => Promise<Out>;
 
 /** What `wrapRun` gets. Its methods are the moves of the built-in loop, for a pipeline that skips `next`. */
 export interface RunCall<App = unknown> extends RunContext<App> {
@@ -37,7 +43,7 @@ export interface ModelCall<App = unknown> extends ModelRequest, RunContext<App> 
 /** What `wrapTool` gets, once the input has passed the tool's schema. It is called again when a pause ends. */
 export interface ToolUse<App = unknown> extends RunContext<App> {
   readonly callId: string;
-  readonly tool: Tool<App>;
+  readonly tool: Tool;
   /** As the model wrote it. A changed input is validated again. */
   readonly input: JsonObject;
   /** Set this to overrule the tool's own `needsApproval`. */
@@ -50,20 +56,22 @@ type Instructions = string | { readonly text: string; readonly replace: boolean 
 export interface Plugin<App = unknown> {
   readonly name: string;
   readonly version?: string;
-  /** A function is asked again at every step. */
+  /** Read again at every step. An array, even from a getter, is also checked for clashes as the agent is made. */
   readonly tools?: readonly Tool<App>[] | ((context: RunContext<App>) => readonly Tool<App>[]);
   /** Follows the agent's own instructions, or with `replace` takes their place. A function is asked at every step. */
   readonly instructions?: Instructions | ((context: RunContext<App>) => Instructions | Promise<Instructions>);
   /** `next` rejects if the run fails or is aborted. What a result leaves out is filled in from the run. */
-  readonly wrapRun?: Wrapper<RunCall<App>, Partial<RunResult<unknown>>>;
-  readonly wrapModel?: Wrapper<ModelCall<App>, Reply>;
+  readonly wrapRun?: Wrapper<RunCall, Partial<RunResult<unknown>>, App>;
+  readonly wrapModel?: Wrapper<ModelCall, Reply, App>;
   /** `next` rejects if the tool throws or times out, and with code `paused` if it waits for a person. */
-  readonly wrapTool?: Wrapper<ToolUse<App>, ToolResult>;
+  readonly wrapTool?: Wrapper<ToolUse, ToolResult, App>;
   /** Cannot affect the run, even by throwing. */
   readonly onEvent?: (event: AgentEvent, context: RunContext<App>) => unknown;
+  /** Keeps a tool, which has a name too, from passing for a plugin. */
+  readonly run?: never;
 }
 
-export function wrap<In, Out>(
+export function wrap<In extends RunContext, Out>(
   plugins: readonly Plugin[],
   pick: (plugin: Plugin) => Wrapper<In, Out> | undefined,
   innermost: (input: In) => Promise<Out>,
