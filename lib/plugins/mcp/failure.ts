@@ -1,0 +1,69 @@
+import { head } from "../../core/clip.js";
+import { AgentError, type ErrorCode, messageOf } from "../../core/errors.js";
+
+/** The fields that tell the official client's errors apart, read without importing it. */
+interface ClientError {
+  readonly name?: string;
+  readonly code?: string | number;
+  readonly status?: number;
+  readonly cause?: unknown;
+}
+
+/** A server, as errors speak of it. */
+export interface Place {
+  /** Without a path, a query or arguments, which may hold a secret. */
+  readonly label: string;
+  /** What to try, or what the server said, when it cannot be reached. */
+  hint(): string;
+}
+
+/** Stands in for the answer to a request whose stream ended without one. */
+export const DROPPED = { code: -32000, message: "The stream ended with no answer" };
+
+export function missingClient(cause: unknown): never {
+  const message = "MCP needs the official client, which did not load. Run: npm install @modelcontextprotocol/client";
+  throw new AgentError("missing_dependency", message, { cause });
+}
+
+/** The server has forgotten the session, and so did not act on the request. The protocol says 404, and many say 400. */
+export function isExpired(error: unknown): boolean {
+  const { status } = Object(error) as ClientError;
+  return status === 404 || (status === 400 && /session/i.test(messageOf(error)));
+}
+
+/** Whether the server answered a handshake, but may not speak its version of the protocol. */
+export function isVersionRefused(error: unknown): boolean {
+  const { status, code } = Object(error) as ClientError;
+  return (status === 400 && !isExpired(error)) || code === -32022 || code === -32601;
+}
+
+export function toFailure(cause: unknown, { label, hint }: Place): AgentError {
+  if (cause instanceof AgentError) return cause;
+  const { name, code, status } = Object(cause) as ClientError;
+  const said = head(messageOf(cause), 2000);
+  const fail = (kind: ErrorCode, text: string): AgentError =>
+    Object.assign(new AgentError(kind, `The MCP server ${label} ${text}`.trim(), { cause }), status && { status });
+
+  if (status === 401 || status === 403 || /^(Unauthorized|InsufficientScope|OAuth)/.test(name ?? "")) {
+    return fail("auth", `refused access. Check its headers or authProvider. (${said})`);
+  }
+  if (status === 404 || status === 405 || code === "CLIENT_HTTP_UNEXPECTED_CONTENT") {
+    return fail("bad_request", "does not speak Streamable HTTP at this URL. Check the path: often it is /mcp.");
+  }
+  // This is how it looks when CORS hides the session's id from the page.
+  if (status === 400) return fail("bad_request", `answered with HTTP 400: ${said} ${hint()}`);
+  if (status) return fail(status === 429 ? "rate_limit" : "provider", `answered with HTTP ${status}: ${said}`);
+  if (code === "REQUEST_TIMEOUT") return fail("timeout", "did not answer in time. Check it, or raise timeoutMs.");
+  if (code === "CONNECTION_CLOSED" || said.includes(DROPPED.message)) {
+    return fail("network", `closed the connection. ${hint()}`);
+  }
+  if (cause instanceof TypeError || /^E[A-Z]+$/.test(String(code))) {
+    return fail("network", `cannot be reached (${said}). ${hint()}`);
+  }
+  return fail("provider", `reported an error: ${said}`);
+}
+
+/** Whether a call that failed so may still have run. */
+export function isInDoubt({ code, status = 0 }: AgentError): boolean {
+  return code === "timeout" || code === "network" || status >= 500;
+}
