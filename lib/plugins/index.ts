@@ -1,1 +1,26 @@
-export {};
+export type {
+  Command,
+  CommandContext,
+  CommandResult,
+  Extension,
+  Keybinding,
+  Widget,
+  WidgetItem,
+  WidgetView,
+} from "./extensions/extension.js";
+export { type PluginHost, pluginHost } from "./extensions/host.js";
+export { importPlugin } from "./extensions/import.js";
+export { type InstructionFilesOptions, instructionFiles } from "./instruction-files.js";
+export { type LoggingOptions, logging } from "./logging.js";
+export type { FileProblem } from "./markdown/files.js";
+export { questions } from "./questions.js";
+export { type RateLimitOptions, rateLimit } from "./rate-limit.js";
+export type { Skill, SkillsOptions } from "./skills/skill.js";
+export { type SkillsPlugin, skills } from "./skills/skills.js";
+export { subagentMessages } from "./subagent/journal.js";
+export type { SubagentRequest } from "./subagent/relay.js";
+export { type SubagentOptions, subagent } from "./subagent/subagent.js";
+export type { Template } from "./templates/built-in.js";
+export { renderTemplate } from "./templates/render.js";
+export { type TemplatesOptions, type TemplatesPlugin, templates } from "./templates/templates.js";
+export { type Todo, todos } from "./todos.js";

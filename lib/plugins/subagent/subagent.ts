@@ -1,0 +1,136 @@
+import type { Agent } from "../../core/agent.js";
+import { AgentError, hasCode, infoOf } from "../../core/errors.js";
+import { callsOf, textOf } from "../../core/message.js";
+import { assertPositive } from "../../core/options.js";
+import type { Run, RunResult } from "../../core/run.js";
+import type { Session } from "../../core/session.js";
+import type { Store } from "../../core/store.js";
+import type { Tool, ToolContext } from "../../core/tool.js";
+import { serial } from "../../runtime/tasks.js";
+import { Journal, type Outcome } from "./journal.js";
+import { relay } from "./relay.js";
+
+type Task = { task: string };
+
+export interface SubagentOptions<App = unknown>
+  extends Pick<Tool<App, Task>, "name" | "description" | "label" | "needsApproval"> {
+  /** Its own store is not used. A function lets an agent delegate to itself. */
+  readonly agent: Agent<App> | (() => Agent<App>);
+  /** Keeps one child session for all the calls of a parent session. Default: a fresh one for each call. */
+  readonly persistent?: boolean;
+  /** In place of the agent's own. */
+  readonly tools?: readonly Tool<App>[];
+  /** Model calls for one task. Default: the agent's. */
+  readonly maxSteps?: number;
+  /** The clock starts anew after a pause. Default: the agent's. */
+  readonly timeoutMs?: number;
+  /** How deep subagents may nest, counted from the outermost agent. The lowest limit on the way holds. Default: 3. */
+  readonly maxDepth?: number;
+  /** `false` makes the child's requests non-streaming. Default: `true`. */
+  readonly stream?: boolean;
+}
+
+/** Where each child stands, by the store that its session has. */
+const nesting = new WeakMap<Store, { readonly depth: number; readonly limit: number }>();
+
+/** Makes a tool that hands a task to an agent, and returns its answer. */
+export function subagent<App = unknown>(options: SubagentOptions<App>): Tool<App, Task> {
+  const { name, description, label, needsApproval, agent, persistent } = options;
+  if (typeof agent !== "function" && typeof agent?.with !== "function") {
+    throw new AgentError("invalid_config", `Subagent "${name}" needs an agent from createAgent.`);
+  }
+  assertPositive(options, "maxSteps", "timeoutMs", "maxDepth");
+  const queues = new WeakMap<Session, ReturnType<typeof serial>>();
+
+  return {
+    name,
+    description,
+    label,
+    needsApproval,
+    input: {
+      type: "object",
+      properties: {
+        task: { type: "string", description: "The whole task. The subagent cannot see this conversation." },
+      },
+      required: ["task"],
+    },
+    idempotent: true, // Running it again picks up the child's log, and repeats nothing.
+    timeoutMs: Number.POSITIVE_INFINITY,
+    async run({ task }, context) {
+      const inTurn = (persistent && queues.get(context.session)) || serial();
+      if (persistent) queues.set(context.session, inTurn);
+      const outcome = await inTurn(() => delegate(options as SubagentOptions, task, context));
+      if ("text" in outcome) return outcome.text;
+      throw new AgentError(outcome.error.code, `Subagent "${name}" gave no answer. ${outcome.error.message}`);
+    },
+  };
+}
+
+async function delegate(options: SubagentOptions, task: string, context: ToolContext): Promise<Outcome> {
+  const { name, agent, persistent, tools, maxSteps, maxDepth } = options;
+  const { session, callId, signal } = context;
+  signal.throwIfAborted();
+  const outer = nesting.get(session.store);
+  const depth = (outer?.depth ?? 0) + 1;
+  const limit = Math.min(maxDepth ?? outer?.limit ?? 3, outer?.limit ?? Number.POSITIVE_INFINITY);
+  if (depth > limit) {
+    return { error: { code: "unsupported", message: `The depth limit of ${limit} is reached. Do the task yourself.` } };
+  }
+
+  const id = persistent ? name : callId;
+  const journal = new Journal(id, context);
+  const { outcome: earlier, holder, store } = journal;
+  if (earlier) return earlier;
+  // A new task would decline what the other call waits for, and waiting here would keep the parent from pausing.
+  if (holder && isOpen(session, holder)) {
+    return { error: { code: "busy", message: "It was busy with another task, and did not start. Call it again." } };
+  }
+
+  nesting.set(store, { depth, limit });
+  const blueprint = typeof agent === "function" ? agent() : agent;
+  const child = await blueprint
+    .with({ store, ...(tools && { tools }), ...(maxSteps && { maxSteps }) })
+    .session(`${session.id}/${id}`);
+  const outcome = await drive(child, journal, task, options, context);
+  signal.throwIfAborted();
+  // The next task moves the child on, perhaps before the parent has logged this result.
+  if (persistent) await journal.end(outcome);
+  return outcome;
+}
+
+/** Starts the task, or carries on where the child's log ends, until it is over or the parent pauses. */
+async function drive(
+  child: Session,
+  { entries }: Journal,
+  task: string,
+  { name, timeoutMs, stream }: SubagentOptions,
+  context: ToolContext,
+): Promise<Outcome> {
+  const stopped: Outcome = { error: { code: "aborted", message: "It was stopped before it finished." } };
+  if (entries.some(({ type }) => type === "rollback" || type === "stop")) return stopped;
+
+  const options = { signal: context.signal, app: context.app, timeoutMs, stream };
+  const follow = async (run: Run): Promise<RunResult> => {
+    for await (const event of run) context.forward(event);
+    return run.result;
+  };
+  const begun = entries.some(({ type }) => type === "message");
+  let result = await follow(begun ? child.resume(options) : child.send(task, options));
+  while (result.status === "paused" && result.pending[0]) {
+    const [pending] = result.pending;
+    result = await follow(child.answer(pending.id, await relay(name, pending, context), options));
+  }
+
+  if (hasCode(result.error, "timeout")) {
+    return { error: { code: "timeout", message: "It timed out. What it did until then has taken effect." } };
+  }
+  if (result.status !== "done") return result.error ? { error: infoOf(result.error) } : stopped;
+  const last = child.messages.at(-1);
+  // A tool that ends the run has the last word.
+  return { text: last?.role === "tool" ? textOf(last) : result.text };
+}
+
+function isOpen({ messages }: Session, callId: string): boolean {
+  const reply = messages.findLast((message) => message.role !== "tool" || message.callId === callId);
+  return reply?.role === "assistant" && callsOf(reply).some(({ id }) => id === callId);
+}
