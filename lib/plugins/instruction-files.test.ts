@@ -31,6 +31,9 @@ test("replace drops the farther files of that name, and in SYSTEM.md the agent's
 test("text between two rules is kept, and a wrong mode is an error that names the file", async () => {
   expect(await prompt({ "AGENTS.md": "---\nKeep THIS\n---\nTOO" })).toBe("BASE THIS TOO");
   expect(await prompt({ "AGENTS.md": "---\n# TITLE\n---\nTOO" })).toBe("BASE TITLE TOO");
+  expect(await prompt({ "AGENTS.md": "---\nhttps://LINK\n---\nTOO" })).toBe("BASE LINK TOO");
+  expect(await prompt({ "SYSTEM.md": "---\nmode:replace\n---\nONLY" })).toBe("ONLY");
+  expect(await prompt({ "AGENTS.md": "---\n---\nTOO" })).toBe("BASE TOO");
   expect(await prompt({ "a/SYSTEM.md": "---\nmode: swap\n---" })).toMatch(/a\/SYSTEM\.md.*"swap"/);
   expect(() => instructionFiles({})).toThrow(/need a workspace/);
 });

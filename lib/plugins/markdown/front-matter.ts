@@ -21,7 +21,7 @@ export async function parseMarkdown(source: string): Promise<Markdown> {
   const header = lines.slice(1, Math.max(end, 0));
   // Prose between two rules is not front matter, and neither is a heading.
   const first = header.find((line) => /^\s*[^\s#]/.test(line));
-  const isProse = first ? !/^\s*(["']?[\w-]+["']?\s*:|\{)/.test(first) : header.join("").trim();
+  const isProse = first ? !/^\s*(["']?[\w-]+["']?\s*:(?!\/\/)|\{)/.test(first) : header.join("").trim();
   if (end < 0 || isProse) return { fields: new Map(), body: text };
   return {
     fields: await parseFields(header.join("\n")),
@@ -36,18 +36,22 @@ async function parseFields(header: string): Promise<Map<string, unknown>> {
   if (header.length > MAX_FRONT_MATTER) throw new Error(`Its front matter is over ${MAX_FRONT_MATTER} characters.`);
   const parse = await import("yaml").then(({ parse }) => parse);
   // The first line stands for the fence, so that an error gives the file's own line number.
-  const read = (yaml: string): unknown => parse(`\n${yaml}`, { schema: "failsafe", logLevel: "error" });
-  let fields: unknown;
+  const read = (yaml: string): Map<string, unknown> => {
+    const fields: unknown = parse(`\n${yaml}`, { schema: "failsafe", logLevel: "error" }) ?? {};
+    if (!isObject(fields)) throw new Error('each line should read "key: value"');
+    return new Map(Object.entries(fields).map(([key, value]) => [key.toLowerCase(), value]));
+  };
   try {
-    fields = read(header);
+    return read(header);
   } catch (cause) {
     try {
-      fields = read(header.replaceAll("\u00a0", " ").replace(LOOSE_VALUE, "$1 >-\n "));
+      // YAML wants a plain space after a key, where people type none, or paste a no-break one.
+      const spaced = header.replaceAll("\u00a0", " ").replace(/^([\w-]+:)(?=\S)/gm, "$1 ");
+      return read(spaced.replace(LOOSE_VALUE, "$1 >-\n "));
     } catch {
       throw new Error(`Its front matter is not valid YAML: ${messageOf(cause).split(":\n")[0]}.`, { cause });
     }
   }
-  return new Map(isObject(fields) ? Object.entries(fields).map(([key, value]) => [key.toLowerCase(), value]) : []);
 }
 
 /** A field as one line, or `undefined` if it is missing or empty. */
