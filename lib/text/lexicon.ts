@@ -4,7 +4,7 @@ import { Markers } from "./tape.js";
 export type Syntax = Pick<ToolParser, "tags" | "dialect">;
 
 export const JSON_QUOTE: Quote = { open: '"', close: '"', escapes: true };
-export const FENCE = "```";
+export const FENCES = ["```", "```json", "```xml", "```tool_code"];
 
 /** A syntax's markers, ready for each state of the scanner. */
 export interface Lexicon {
@@ -15,6 +15,8 @@ export interface Lexicon {
   readonly thinkEnds: readonly string[];
   readonly quotes: ReadonlyMap<string, Quote & { readonly markers: Markers }>;
   readonly bare: Dialect["bare"];
+  /** The syntax is a user's own, so nothing is known of what a block holds. */
+  readonly isCustom: boolean;
   /** Every start and end tag. */
   readonly tags: readonly string[];
   readonly inText: Markers;
@@ -29,8 +31,8 @@ export function lexiconOf(syntax: Syntax): Lexicon {
   return lexicon;
 }
 
-function build({ tags: own, dialect = {} }: Syntax): Lexicon {
-  const { otherTags = [], thinkTags = [], quotes = [JSON_QUOTE], inner = [], bare } = dialect;
+function build({ tags: own, dialect }: Syntax): Lexicon {
+  const { otherTags = [], thinkTags = [], quotes = [JSON_QUOTE], inner = [], bare } = dialect ?? {};
   const calls = new Map([...otherTags, own]);
   const thoughts: Tags[] = [["<think>", "</think>"], ...thinkTags];
   const ends = [...calls.values()].filter(Boolean);
@@ -43,9 +45,15 @@ function build({ tags: own, dialect = {} }: Syntax): Lexicon {
     thinkEnds: thoughts.map(([, end]) => end),
     quotes: new Map(quotes.map((quote) => [quote.open, { ...quote, markers: inString(quote) }])),
     bare,
+    isCustom: !dialect,
     tags,
     // A tag alone in backticks is a mention. As the longer marker it wins, and it means nothing.
-    inText: new Markers([...tags, ...tags.map((tag) => `\`${tag}\``), ...(bare ? [...bare.openers, ";", FENCE] : [])]),
+    inText: new Markers([
+      ...tags,
+      ...tags.map((tag) => `\`${tag}\``),
+      ...FENCES,
+      ...(bare ? [...bare.openers, ";"] : []),
+    ]),
     inBlock: new Markers([...tags, ...inner, ...quotes.map(({ open }) => open), ..."{}[]()"]),
   };
 }

@@ -20,7 +20,7 @@ export interface ToolParser {
   instructions(tools: readonly ToolSpec[]): string;
   /** The calls in `text`. An engine passes one block at a time, tags included. A throw becomes a correction. */
   parse(text: string, tools?: readonly ToolSpec[]): readonly ParsedCall[];
-  /** Writes the calls of a past reply, tags included. Default: `{"name":…,"args":…}` between the tags. */
+  /** Writes the calls of a past reply, tags included. Default: as the model wrote them. */
   render?(calls: readonly ParsedCall[]): string;
   /** Around a tool's result. Default: `[TOOL_RESULT]` and `[/TOOL_RESULT]`. */
   readonly resultTags?: Tags;

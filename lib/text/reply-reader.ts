@@ -35,6 +35,9 @@ export class ReplyReader {
   #callsBeforeText = 0;
   #source = "";
   #lastTagged = "";
+  #isCut = false;
+  /** The text of each sound block, by its first call. */
+  readonly #sources = new Map<ParsedCall | undefined, string>();
   readonly #scanner: Scanner;
   readonly #options: ReadOptions;
   readonly #emit: (event: EngineEvent) => void;
@@ -66,15 +69,19 @@ export class ReplyReader {
 
   /** Call it once, when the output is over. */
   end(finishReason: FinishReason = "stop"): Reply["content"] {
+    this.#isCut = finishReason !== "stop" && finishReason !== "tool_calls";
     this.#scanner.end();
     this.#show("thinking", this.#trimmers.thinking.end());
     this.#show("text", this.#trimmers.text.end());
     const { text, thinking } = this.#said;
-    const isWhole = finishReason === "stop" || finishReason === "tool_calls";
-    if (isWhole) this.#acceptDrafts();
+    if (!this.#isCut) this.#acceptDrafts();
+    // A parser that cannot write calls gets the model's own words back.
+    const written = this.#options.parser.render
+      ? ""
+      : this.#calls.flatMap((call) => this.#sources.get(call) ?? []).join("\n");
     return [
       ...(thinking ? [{ type: "thinking" as const, text: thinking }] : []),
-      ...(text ? [{ type: "text" as const, text }] : []),
+      ...(text || written ? [{ type: "text" as const, text, ...(written && { meta: { written } }) }] : []),
       ...this.#calls.map((call) => ({ ...call, type: "tool_call" as const })),
     ];
   }
@@ -82,7 +89,8 @@ export class ReplyReader {
   /** A model may try a call out while it thinks. It is meant if it ends the thought, or if the reply has nothing else. */
   #acceptDrafts(): void {
     const made = new Set(this.#calls.map(keyOf));
-    const meant = this.#drafts.slice(made.size || this.#said.text ? this.#lastDrafts : 0);
+    const hasMore = made.size || this.#said.text;
+    const meant = hasMore ? this.#drafts.slice(this.#lastDrafts).filter(({ error }) => !error) : this.#drafts;
     for (const call of meant) {
       if (!made.has(keyOf(call))) this.#addCall(call);
       made.add(keyOf(call));
@@ -134,6 +142,7 @@ export class ReplyReader {
       }
     }
     this.#tag();
+    if (!calls.some(({ error }) => error)) this.#sources.set(calls[0], source);
     const key = calls.map(keyOf).join();
     // LFM2 may say its calls again after the end tag.
     if (isBare && key === this.#lastTagged) return true;
@@ -147,12 +156,16 @@ export class ReplyReader {
 
   #parse(source: string): ParsedCall[] {
     const { parser, tools } = this.#options;
+    // Only a built-in parser is known to tell a whole call from part of one.
+    if (this.#isCut && !parser.dialect && !source.endsWith(parser.tags[1]))
+      return [formatError("it was cut off", source)];
     try {
       const calls = parser.parse(source, tools);
-      // A parser that finds nothing in a block has failed, except where a built-in one read an empty list.
-      if (!calls.length && !parser.dialect) return [formatError("it holds no call", source)];
-      return calls.map(({ name, input = {}, error }) => {
-        if (typeof name !== "string" || !isObject(input)) return formatError("it needs a name and arguments", source);
+      // A parser that finds nothing in a block has failed, unless the block is an empty list.
+      if (!calls.length && !/\[\s*\]/.test(source)) return [formatError("it holds no call", source)];
+      return calls.map(({ name, error, ...rest }) => {
+        const input = Object.keys(rest).length && !("input" in rest) ? null : (rest.input ?? {});
+        if (typeof name !== "string" || !isObject(input)) return formatError("it has no { name, input }", source);
         if (isTooDeep(input)) return formatError("it is nested too deeply", source);
         return error ? { name, input: {}, error } : { name, input: restore(input) };
       });

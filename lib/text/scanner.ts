@@ -1,5 +1,5 @@
 import { Block } from "./block.js";
-import { FENCE, type Lexicon, lexiconOf, type Syntax } from "./lexicon.js";
+import { FENCES, type Lexicon, lexiconOf, type Syntax } from "./lexicon.js";
 import { MAX_HELD, Tape } from "./tape.js";
 
 export type Channel = "text" | "thinking";
@@ -23,7 +23,7 @@ export interface ScanOptions {
 }
 
 /** After a start tag, this reads like a sentence about the tag. */
-const SENTENCE = /^(?: [a-z]|[.,:;)])/i;
+const SENTENCE = /^(?: [a-z]|[.,:;)'"])/i;
 
 /** Splits raw output into text, thinking and blocks of calls, in linear time and the same for every chunking. */
 export class Scanner {
@@ -35,7 +35,8 @@ export class Scanner {
   #doubt: { readonly end: string; held: string; isReleased?: boolean } | undefined;
   /** Only blanks have come since the last call, or since the line began. */
   #after: "call" | "newline" | undefined = "newline";
-  #inFence = false;
+  /** An open Markdown fence holds a sample of code, or it only wraps calls and is hidden with them. */
+  #fence: "sample" | "calls" | undefined;
   readonly #tape = new Tape();
   readonly #lexicon: Lexicon;
   readonly #sink: Sink;
@@ -96,8 +97,9 @@ export class Scanner {
       this.#openBlock("");
     } else if (this.#after === "call" && (marker === ";" || ends.includes(marker))) {
       this.#tape.skip(marker);
+    } else if (this.#after && !this.#doubt && FENCES.includes(marker)) {
+      return this.#readFence(marker);
     } else {
-      if (marker === FENCE && this.#after && this.#channel === "text") this.#inFence = !this.#inFence;
       this.#prose(this.#tape.skip(marker));
     }
     return true;
@@ -108,7 +110,7 @@ export class Scanner {
     if (next === undefined) return false;
     this.#settleDoubt();
     this.#tape.skip(start);
-    if (end && SENTENCE.test(next)) {
+    if (end && !this.#lexicon.isCustom && SENTENCE.test(next)) {
       this.#doubt = { end, held: start };
       this.#after = undefined;
     } else {
@@ -118,9 +120,19 @@ export class Scanner {
     return true;
   }
 
+  #readFence(fence: string): boolean {
+    const mayWrap = !this.#fence && this.#blocks !== "none";
+    const wrapsCalls = mayWrap && this.#tape.isFollowed(fence, [...this.#lexicon.calls.keys()]);
+    if (wrapsCalls === undefined) return false;
+    this.#tape.skip(fence);
+    if (!wrapsCalls && this.#fence !== "calls") this.#prose(fence);
+    this.#fence = this.#fence ? undefined : wrapsCalls ? "calls" : "sample";
+    return true;
+  }
+
   /** A call without tags starts a line of the answer, outside any code sample. */
   #mayOpenBareCall(marker: string): boolean {
-    if (this.#blocks !== "bare_too" || this.#channel !== "text" || this.#inFence || this.#doubt) return false;
+    if (this.#blocks !== "bare_too" || this.#channel !== "text" || this.#fence || this.#doubt) return false;
     return Boolean(this.#after && this.#lexicon.bare?.openers.includes(marker));
   }
 
@@ -142,7 +154,7 @@ export class Scanner {
     this.#sink.thinkTag(channel === "text" && this.#channel === "text");
     this.#channel = channel;
     this.#hasThought = true;
-    this.#inFence = false;
+    this.#fence = undefined;
     this.#after = "newline";
   }
 

@@ -37,7 +37,11 @@ const roles = (prefix: (role: string) => string, suffix: string): Record<"system
   assistant: [prefix("assistant"), suffix],
 });
 
-const chatml = { ...roles((role) => `<|im_start|>${role}\n`, "<|im_end|>\n"), stop: ["<|im_end|>", "<|endoftext|>"] };
+const chatml: TemplateSpec = {
+  ...roles((role) => `<|im_start|>${role}\n`, "<|im_end|>\n"),
+  tool: ["<|im_start|>tool\n", "<|im_end|>\n"],
+  stop: ["<|im_end|>", "<|endoftext|>"],
+};
 const llamaHeader = (role: string): string => `<|start_header_id|>${role}<|end_header_id|>\n\n`;
 
 const TEMPLATES = {
@@ -103,7 +107,7 @@ export function chatTemplate(template: TemplateName | TemplateSpec): ChatTemplat
       }
       if (opening) prompt += user[0] + opening + user[1];
       // A tokenizer joins a space to the word after it, so the model writes that space itself.
-      return prompt + assistant[0].replace(/ $/, "");
+      return assistant[0] === " " ? prompt : prompt + assistant[0];
     },
   };
 }

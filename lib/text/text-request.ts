@@ -4,6 +4,7 @@ import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
 import { FORMAT_ERROR, type Tags, type ToolParser } from "./parser.js";
 import { renderer, tagShape } from "./parsers/json.js";
+import { anyOf } from "./tape.js";
 
 const RESULT_TAGS: Tags = ["[TOOL_RESULT]", "[/TOOL_RESULT]"];
 
@@ -17,7 +18,15 @@ export function textRequests(
   controlTokens: readonly string[] = [],
 ): (request: ModelRequest) => ModelRequest {
   const [resultStart, resultEnd] = parser.resultTags ?? RESULT_TAGS;
-  const tags = [...lexiconOf(parser).tags, resultStart, resultEnd];
+  const { calls, tags: allTags, quotes } = lexiconOf(parser);
+  const delimiters = [...quotes.values()].map(({ close }) => close);
+  // A user's own end tag may be everyday text, such as a Markdown fence, and alone it can do no harm.
+  const tags = [
+    ...calls.keys(),
+    ...[...allTags, ...delimiters].filter((tag) => /^[<[]/.test(tag)),
+    resultStart,
+    resultEnd,
+  ];
   const defuseControl = defuser(controlTokens, COMMON_CONTROL_TOKENS);
   const defuseAll = defuser([...controlTokens, ...tags], COMMON_CONTROL_TOKENS);
   const render = parser.render?.bind(parser) ?? renderer(tagShape(parser.tags), JSON.stringify);
@@ -33,13 +42,23 @@ export function textRequests(
 
   /** Thinking is left out: no provider needs it back where there are no native calls. */
   function replyTurn(message: AssistantMessage): Message {
-    const all = callsOf(message);
-    const calls = all.filter(({ name }) => name !== FORMAT_ERROR);
-    const written = calls.length
-      ? render(calls.map(({ name, input }) => mapStrings({ name, input }, defuseControl)))
-      : "";
-    const text = [defuseControl(textOf(message)), written].filter(Boolean).join("\n") || "(unreadable tool call)";
-    return { ...message, content: [{ type: "text", text }], finishReason: all.length ? "stop" : message.finishReason };
+    const text = [defuseControl(textOf(message)), writeCalls(message)].filter(Boolean).join("\n");
+    return { ...message, content: [{ type: "text", text: text || "(unreadable tool call)" }] };
+  }
+
+  /** What could not be read is left out, so that the model does not copy it. */
+  function writeCalls(message: AssistantMessage): string {
+    const calls = callsOf(message).filter(({ name }) => name !== FORMAT_ERROR);
+    if (!calls.length) return "";
+    const written = message.content.find((part) => part.type === "text")?.meta?.written;
+    if (typeof written === "string" && written.startsWith(parser.tags[0])) return defuseAround(written);
+    return render(calls.map(({ name, input }) => mapStrings({ name, input }, defuseControl)));
+  }
+
+  /** Defuses control tokens, but not the parser's tags, which may look like them. */
+  function defuseAround(text: string): string {
+    const pieces = text.split(new RegExp(`(${anyOf(parser.tags.filter(Boolean))})`));
+    return pieces.map((piece, index) => (index % 2 ? piece : defuseControl(piece))).join("");
   }
 
   function userTurn(messages: readonly Message[], { id }: Message): Message {
@@ -55,7 +74,9 @@ export function textRequests(
     for (const message of messages) {
       if (message.role === "tool") {
         const texts = message.content.flatMap((part) => (part.type === "text" ? part.text : []));
-        say(`${resultStart}\n${defuseAll(texts.join("\n"))}\n${resultEnd}`, message);
+        // A model that has learnt its own result tags has learnt them without a name.
+        const name = parser.resultTags ? "" : ` ${message.name}`;
+        say(`${resultStart}${defuseAll([name, ...texts].join("\n"))}\n${resultEnd}`, message);
       }
       for (const part of message.content) {
         if (part.type === "image") content.push(part);

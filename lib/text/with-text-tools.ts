@@ -61,9 +61,9 @@ async function read(
     emit(event);
   });
 
-  // The reply has the last word: an engine may have streamed all of it, a part, or something else.
+  // The reply has the last word: an engine may have streamed all of it, a part, nothing, or something else.
   const text = reply.content.map((part) => (part.type === "text" ? part.text : "")).join("");
-  if (!text.startsWith(streamed)) [reader, streamed] = [new ReplyReader(options), ""];
+  if (!streamed || !text.startsWith(streamed)) [reader, streamed] = [new ReplyReader(options), ""];
   const thinking = reply.content.filter((part) => part.type === "thinking").filter(({ text, meta }) => text || meta);
   if (thinking.length) reader.skipUnopenedThought();
   reader.push(text.slice(streamed.length));

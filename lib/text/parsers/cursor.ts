@@ -102,13 +102,15 @@ const CONSTANTS = new Map<string, Json>([
   ["true", true],
   ["false", false],
   ["null", null],
-  ["none", null],
+  ["True", true],
+  ["False", false],
+  ["None", null],
 ]);
 
 /** What a number, boolean or null in JSON's or Python's spelling stands for. Leading zeros are allowed. */
 export function constantOf(word: string): Json | undefined {
   const isNumber = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(word) && Number.isFinite(Number(word));
-  return isNumber ? Number(word) : CONSTANTS.get(word.toLowerCase());
+  return isNumber ? Number(word) : CONSTANTS.get(word);
 }
 
 export function readConstant(cursor: Cursor): Json {

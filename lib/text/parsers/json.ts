@@ -12,7 +12,8 @@ function readString(cursor: Cursor): string {
   cursor.expect('"', "a name in double quotes");
   const source = cursor.upTo('"', (after) => !cursor.isEscaped(after - 1));
   // Models often write a real line end or tab inside a string, which can mean only one thing.
-  const text = parseJson(`"${source.replace(/[\n\r\t]/g, (blank) => JSON.stringify(blank).slice(1, -1))}"`);
+  const escapeBlank = (found: string): string => (found.length > 1 ? found : JSON.stringify(found).slice(1, -1));
+  const text = parseJson(`"${source}"`) ?? parseJson(`"${source.replace(/\\.|[\n\r\t]/gs, escapeBlank)}"`);
   if (typeof text !== "string") throw new SyntaxError("a string has an invalid escape");
   return text;
 }

@@ -25,6 +25,8 @@ function readString(cursor: Cursor, next: RegExp): string {
     quote,
     (after) => !cursor.isEscaped(after - quote.length) && cursor.matchAt(next, after) !== undefined,
   );
+  // In `a='x, b='y'` the first string was never closed.
+  if (source[source.lastIndexOf(quote) - 1] === "=") throw new SyntaxError("a string has no closing quote");
   // As in Python, a backslash that starts no escape stays.
   return source.replace(/\\(x[\da-fA-F]{2}|u[\da-fA-F]{4}|U000[\da-fA-F]{5}|[nrtbfv\n\\'"])/g, (_, code: string) =>
     code.length > 1 ? String.fromCodePoint(Number.parseInt(code.slice(1), 16)) : (ESCAPES[code] ?? code),
@@ -48,7 +50,9 @@ export function* readPythonCalls(cursor: Cursor): Iterable<ParsedCall> {
     // Llama's built-in tools are called as `name.call(…)`.
     const name = cursor.expect(NAME, "a tool's name").replace(/\.call$/, "");
     cursor.expect("(");
-    yield { name, input: Object.fromEntries(cursor.items(")", argument, true)) };
+    const input = Object.fromEntries(cursor.items(")", argument, true));
+    if (cursor.sees(/,\s*[\w-]+\s*=/y)) throw new SyntaxError('it has a ")" too many');
+    yield { name, input };
     cursor.take(",");
   } while (cursor.sees(NAME));
 }

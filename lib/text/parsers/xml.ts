@@ -12,6 +12,7 @@ export const XML_QUOTE: Quote = {
   closesBefore: ["<parameter=", "</function>", "</tool_call>"],
 };
 const GOES_ON = /\s{0,64}(?:<parameter=|<\/function>|$)/y;
+const NEXT_CALL = /<\/function>\s*<\/tool_call>\s*<tool_call>\s*<function=/;
 
 export function* readXmlCalls(cursor: Cursor, tools: readonly ToolSpec[]): Iterable<ParsedCall> {
   do {
@@ -32,9 +33,10 @@ export function* readXmlCalls(cursor: Cursor, tools: readonly ToolSpec[]): Itera
 
     const typesOf = parameterTypes(tools, name);
     const entries = Array.from(texts, ([key, text]): [string, Json] => {
-      for (const [, other = ""] of text.matchAll(/^<parameter=([\w-]+)>/gm)) {
-        // A value without its end tag has swallowed the next parameter.
-        if (!texts.has(other) && typesOf(other).size) throw new SyntaxError(`"${key}" has no </parameter>`);
+      // A value without its end tag has swallowed the next parameter, or the next call.
+      const inner = Array.from(text.matchAll(/^<parameter=([\w-]+)>/gm), ([, other = ""]) => other);
+      if (inner.some((other) => !texts.has(other) && typesOf(other).size) || NEXT_CALL.test(text)) {
+        throw new SyntaxError(`"${key}" has no </parameter>`);
       }
       return [key, typedValue(text, typesOf(key))];
     });
