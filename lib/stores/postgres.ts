@@ -1,1 +1,99 @@
-export {};
+import type { Entry, SessionInfo } from "../core/entry.js";
+import { AgentError, messageOf } from "../core/errors.js";
+import { isObject, parseJson } from "../core/json.js";
+import { conflict, damaged, type Notice, type Store } from "../core/store.js";
+import { localChannel } from "../runtime/channel.js";
+import { Connections, isDropped, type PostgresPool } from "./postgres-pool.js";
+import * as sql from "./postgres-sql.js";
+
+export type { PostgresPool };
+
+/** What a transaction gets for losing a race, where the default isolation is above `read committed`. */
+const SERIALIZATION_FAILURE = "40001";
+/** After a restart of the server, several of a pool's connections may turn out to be dead. */
+const MAX_ATTEMPTS = 5;
+
+/** Stores on one pool share the connection that holds the locks. */
+const connectionsOf = new WeakMap<PostgresPool, Connections>();
+
+/** Keeps sessions in PostgreSQL, for any number of workers. It makes its two tables on first use. */
+export function postgresStore(pool: PostgresPool): Store {
+  if (typeof pool?.query !== "function" || "connectionParameters" in pool) {
+    throw new AgentError("invalid_config", "postgresStore needs a pool, such as new pg.Pool({ connectionString }).");
+  }
+  const connections = connectionsOf.get(pool) ?? new Connections(pool);
+  connectionsOf.set(pool, connections);
+  let ready: Promise<unknown> | undefined;
+
+  /** Runs `work` once the tables exist, and again if its connection drops. */
+  async function attempt<T>(work: (mayHaveRun: boolean) => Promise<T>): Promise<T> {
+    for (let attempts = 1, mayHaveRun = false; ; attempts++) {
+      try {
+        ready ??= connections.query(sql.SET_UP);
+        await ready;
+        return await work(mayHaveRun);
+      } catch (cause) {
+        if (cause instanceof AgentError) throw cause;
+        ready = undefined;
+        mayHaveRun ||= isDropped(cause);
+        const isPassing = isDropped(cause) || (cause as { code?: string }).code === SERIALIZATION_FAILURE;
+        if (isPassing && attempts < MAX_ATTEMPTS) continue;
+        throw new AgentError("storage", `PostgreSQL failed (${messageOf(cause)}). Check it, then resume.`, { cause });
+      }
+    }
+  }
+
+  async function lockKeyOf(id: string): Promise<string> {
+    const [row] = await connections.query<{ key: string }>(sql.LOCK_KEY, [escapeId(id)]);
+    return String(row?.key);
+  }
+
+  return {
+    ...localChannel<Notice>(),
+
+    async append(id, entries, expectedLength, info) {
+      const lines = entries.map((entry) => JSON.stringify(entry)).join("\n");
+      const values = [escapeId(id), expectedLength, expectedLength + entries.length, JSON.stringify(info), lines];
+      await attempt(async (mayHaveRun) => {
+        await connections.restoreLocks();
+        if ((await connections.query(expectedLength ? sql.APPEND_NEXT : sql.APPEND_FIRST, values)).length) return;
+        // The other writer may be our own first attempt. A conflict would have the caller store the entries again.
+        if (!mayHaveRun) throw conflict(id);
+        throw new AgentError("storage", `The connection dropped while session "${id}" was being saved. Resume it.`);
+      });
+    },
+
+    read: (id, from = 0) =>
+      attempt(async () => {
+        type Row = { length: number; position: number | null; entry: string | null };
+        const rows = await connections.query<Row>(sql.READ, [escapeId(id), from]);
+        const entries: Entry[] = [];
+        for (let position = from; position < (rows[0]?.length ?? 0); position++) {
+          const row = rows[position - from];
+          const entry = Number(row?.position) === position && parseJson(row?.entry ?? "");
+          if (!isObject(entry)) throw damaged(id, position);
+          entries.push(entry as Entry);
+        }
+        return entries;
+      }),
+
+    list: () =>
+      attempt(async () => {
+        const rows = await connections.query<{ info: string }>(sql.LIST);
+        return rows.map(({ info }) => parseJson(info) as SessionInfo).filter(isObject);
+      }),
+
+    remove: (id) => attempt(async () => void (await connections.query(sql.REMOVE, [escapeId(id)]))),
+
+    lock: (id) => attempt(async () => connections.lock(await lockKeyOf(id))),
+
+    isLocked: (id) =>
+      attempt(async () => {
+        const key = await lockKeyOf(id);
+        return connections.holds(key) || (await connections.query(sql.IS_LOCKED, [key])).length > 0;
+      }),
+  };
+}
+
+/** A text column cannot hold NUL or half a surrogate pair. An ordinary id stays as it is. */
+const escapeId = (id: string): string => JSON.stringify(id).slice(1, -1);

@@ -43,6 +43,17 @@ const RULES: Record<string, (store: Store, id: string, other: string) => Promise
     same(await store.read(id), entries);
     same(await listed(store, id), [infoOf(id, text)]);
   },
+  async "ids that look alike are different sessions"(store, id) {
+    const endings = ["a", "A", "a ", "a.", "/a", "\\a", "%61", "\u00e9", "e\u0301", "\0", "\ud83d", "\ud83e"];
+    const ids = [...endings, `${"long".repeat(100)}1`, `${"long".repeat(100)}2`].map((ending) => id + ending);
+    try {
+      for (const alike of ids) await add(store, alike, [alike], 0);
+      for (const alike of ids) same(await store.read(alike), [entry(alike)]);
+      same((await store.list()).filter((info) => ids.includes(info.id)).length, ids.length);
+    } finally {
+      for (const alike of ids) await store.remove(alike);
+    }
+  },
   async "an append at the wrong length is a conflict, and changes nothing"(store, id) {
     same(await outcomeOf(add(store, id, ["early"], 1)), "conflict");
     same(await listed(store, id), []);
@@ -79,6 +90,19 @@ const RULES: Record<string, (store: Store, id: string, other: string) => Promise
     const again = await store.lock(id);
     await again?.();
     same(!!again, true);
+  },
+  async "a locked session can be written and removed, and stays locked"(store, id) {
+    const unlock = await store.lock(id);
+    try {
+      await add(store, id, ["a"], 0);
+      same(await store.read(id), [entry("a")]);
+      await store.remove(id);
+      const second = await store.lock(id);
+      await second?.();
+      same([!!unlock, !!second], [true, false]);
+    } finally {
+      await unlock?.();
+    }
   },
 };
 
