@@ -1,1 +1,4 @@
-export {};
+export { webFetch, webProxy } from "./fetch.js";
+export type { WebFetchOptions } from "./options.js";
+export { type BraveOptions, brave, type SearxngOptions, searxng } from "./providers.js";
+export { type SearchProvider, type SearchResult, type WebSearchOptions, webSearch } from "./search.js";
