@@ -5,6 +5,8 @@ import type { Workspace } from "./workspace.js";
 export interface TextFormat {
   readonly encoding: "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
   readonly bom: boolean;
+  /** UTF-8 with a few invalid bytes. In the text, each stands as a lone surrogate: U+DC00 plus its value. */
+  readonly hasStrayBytes?: boolean;
 }
 
 export interface TextFile extends TextFormat {
@@ -19,7 +21,7 @@ const SAMPLE_LENGTH = 8192;
 /** A file's text with LF line ends and no byte-order mark, or `undefined` if it is binary. */
 export function decodeText(bytes: Uint8Array): string | undefined {
   const file = decodeFile(bytes);
-  return file && toLf(file.text);
+  return file && toLf(wellFormed(file.text));
 }
 
 /** Reads a file as `decodeText` does, and rejects if it is binary. */
@@ -34,6 +36,8 @@ export const notText = (path: string): AgentError =>
 
 export const toLf = (text: string): string => text.replace(/\r\n?/g, "\n");
 
+export const wellFormed = (text: string): string => text.replace(/\p{Surrogate}/gu, "\ufffd");
+
 /** `undefined` for a binary file. */
 export function decodeFile(bytes: Uint8Array): TextFile | undefined {
   const encoding = utf16Order(bytes) ?? "utf-8";
@@ -45,17 +49,22 @@ export function decodeFile(bytes: Uint8Array): TextFile | undefined {
     // Any bytes are valid Windows-1252, so only the share of control characters tells text from data.
     const sample = bytes.subarray(0, SAMPLE_LENGTH);
     if (bytes.includes(0) || sample.filter(isControl).length > sample.length / 32) return undefined;
-    return { text: fromWindows1252(bytes), encoding: "windows-1252", bom: false };
+    return fromDamagedUtf8(bytes) ?? { text: fromWindows1252(bytes), encoding: "windows-1252", bom: false };
   }
-  if (text.includes("\0")) return undefined;
+  return text.includes("\0") ? undefined : { ...splitBom(text), encoding };
+}
+
+function splitBom(text: string): Pick<TextFile, "text" | "bom"> {
   const bom = text.startsWith("\ufeff");
-  return { text: bom ? text.slice(1) : text, encoding, bom };
+  return { text: bom ? text.slice(1) : text, bom };
 }
 
 /** `undefined` if the encoding lacks one of the characters. */
-export function encodeFile(text: string, { encoding, bom }: TextFormat): Uint8Array | undefined {
+export function encodeFile(text: string, { encoding, bom, hasStrayBytes }: TextFormat): Uint8Array | undefined {
+  const marked = bom ? `\ufeff${text}` : text;
+  if (hasStrayBytes) return toDamagedUtf8(marked);
   // Half a surrogate pair would make the file unreadable.
-  const whole = (bom ? "\ufeff" : "") + text.replace(/\p{Surrogate}/gu, "\ufffd");
+  const whole = wellFormed(marked);
   if (encoding === "utf-8") return new TextEncoder().encode(whole);
   if (encoding === "windows-1252") return toWindows1252(whole);
   const view = new DataView(new ArrayBuffer(whole.length * 2));
@@ -90,6 +99,38 @@ function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
     return ascii > 1 && ascii >= sample.length / 8;
   };
   return fits(true) ? "utf-16le" : fits(false) ? "utf-16be" : undefined;
+}
+
+/** `undefined` unless most of what is not ASCII is valid UTF-8, which in another encoding is rare. */
+function fromDamagedUtf8(bytes: Uint8Array): TextFile | undefined {
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  const lossy = decoder.decode(bytes);
+  if (lossy.replace(/[^\ufffd]+/g, "").length * 2 > lossy.replace(/\p{ASCII}+/gu, "").length) return undefined;
+  let text = "";
+  let start = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const lead = bytes[at] as number;
+    if (lead < 0x80) continue;
+    const sequence = bytes.subarray(at, at + (lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4));
+    const isRealFffd = lead === 0xef && sequence[1] === 0xbf && sequence[2] === 0xbd;
+    if (isRealFffd || !decoder.decode(sequence).includes("\ufffd")) at += sequence.length - 1;
+    else {
+      text += decoder.decode(bytes.subarray(start, at)) + String.fromCharCode(0xdc00 + lead);
+      start = at + 1;
+    }
+  }
+  return { ...splitBom(text + decoder.decode(bytes.subarray(start))), encoding: "utf-8", hasStrayBytes: true };
+}
+
+function toDamagedUtf8(text: string): Uint8Array {
+  const bytes = new Uint8Array(text.length * 3);
+  const encoder = new TextEncoder();
+  let length = 0;
+  for (const [index, part] of text.split(/([\udc80-\udcff])/u).entries()) {
+    if (index % 2) bytes[length++] = part.charCodeAt(0) - 0xdc00;
+    else length += encoder.encodeInto(part, bytes.subarray(length)).written;
+  }
+  return bytes.slice(0, length);
 }
 
 function fromWindows1252(bytes: Uint8Array): string {

@@ -13,6 +13,21 @@ export interface FileEntry {
   readonly link?: true;
 }
 
+export interface ExecOptions {
+  /** The folder to start in. */
+  readonly cwd: string;
+  /** Ends the command and all that it started. `exec` then resolves with the output so far. */
+  readonly signal: AbortSignal;
+  /** How much of each stream is worth keeping. */
+  readonly maxBytes: number;
+}
+
+export interface ExecResult {
+  readonly stdout: string;
+  readonly stderr: string;
+  readonly exitCode: number;
+}
+
 /**
  * A tree of files. Paths use `/` and start at the root, which is `""`, `"."` or `"/"`. Methods reject with an
  * `AgentError`: `not_found`, `invalid_input` for a path that leaves the root or is of the wrong type, or `storage`.
@@ -29,4 +44,10 @@ export interface Workspace {
   mkdir(path: string): Promise<void>;
   /** Removes a file, or a folder with all that it holds, if it exists. The root cannot be removed. */
   remove(path: string): Promise<void>;
+  /** Names the storage, if other objects or tabs reach it too. Changes by tools take turns under this name. */
+  readonly id?: string;
+  /** Needed where there are links: `path` as spelled from the root, and the `target` that it leads to. */
+  resolve?(path: string): Promise<{ readonly path: string; readonly target: string }>;
+  /** A real shell. Without one, the `bash` tool simulates it. */
+  exec?(command: string, options: ExecOptions): Promise<ExecResult>;
 }

@@ -1,1 +1,1 @@
-export {};
+export { type DirectoryOptions, directoryWorkspace } from "./directory.js";

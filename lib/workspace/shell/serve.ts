@@ -1,0 +1,120 @@
+// The worker's side of the simulated shell.
+import type { CustomCommand } from "just-bash/browser";
+import { AgentError, hasCode, messageOf } from "../../core/errors.js";
+import { parentPort } from "../../runtime/thread.js";
+import { appendTo } from "../append.js";
+import { memoryWorkspace } from "../backends/memory.js";
+import { decodeText } from "../encoding.js";
+import { type CommandRules, mayRun } from "../rules/commands.js";
+import { shellFileSystem } from "./file-system.js";
+import type { FileCall, FromShell, Job, Outcome, ShellFiles, ToShell } from "./protocol.js";
+
+type JustBash = typeof import("just-bash/browser");
+type Answer = Extract<ToShell, { type: "answer" }>;
+type AskPage = (method: FileCall["method"], path: string, data?: Uint8Array) => Promise<unknown>;
+
+export function serveShell(): void {
+  const port = parentPort<FromShell, ToShell>();
+  const waiting = new Map<number, (answer: Answer) => void>();
+  let lastId = 0;
+  let justBash: JustBash;
+
+  const askPage: AskPage = async (method, path, data) => {
+    const id = ++lastId;
+    port.post({ type: "file", id, method, path, data });
+    const { value, error } = await new Promise<Answer>((resolve) => waiting.set(id, resolve));
+    waiting.delete(id);
+    if (error) throw new AgentError(error.code, error.message);
+    return value;
+  };
+
+  port.listen(async (message) => {
+    if (message.type === "answer") return waiting.get(message.id)?.(message);
+    if (message.type === "run") return port.post({ type: "done", outcome: await run(justBash, askPage, message.job) });
+    try {
+      justBash ??= await import("just-bash/browser");
+      port.post({ type: "loaded" });
+    } catch (error) {
+      port.post({ type: "loaded", problem: messageOf(error) });
+    }
+  });
+}
+
+async function run(justBash: JustBash, askPage: AskPage, job: Job): Promise<Outcome> {
+  const { command, cwd, timeoutMs, maxBytes, rules } = job;
+  const names = justBash.getCommandNames();
+  const failures = new Set<string>();
+  const startedAt = Date.now();
+  try {
+    const bash = new justBash.Bash({
+      fs: shellFileSystem(filesFor(askPage, failures), names, new justBash.InMemoryFs()),
+      cwd: `/${cwd}`,
+      env: { PATH: "/usr/bin", TMPDIR: "/dev/shm" },
+      customCommands: rules && names.map((name) => checked(justBash, name, rules)),
+      executionLimits: { maxExecutionTimeMs: timeoutMs },
+      // It patches the globals that this worker needs to reach its files.
+      defenseInDepth: false,
+    });
+    const { stdout, stderr, exitCode } = await bash.exec(command, { rawScript: true });
+    const timedOut = exitCode !== 0 && Date.now() - startedAt >= timeoutMs;
+    const unreported = [...failures].filter((message) => !stderr.includes(message));
+    const show = (output: string): string => readable(output).slice(0, maxBytes + 1);
+    const notes = unreported
+      .map(
+        (message) => `bash: ${message}
+`,
+      )
+      .join("");
+    return { stdout: show(stdout), stderr: show(stderr + notes), exitCode, timedOut };
+  } catch (error) {
+    return { stdout: "", stderr: `bash: ${messageOf(error)}`, exitCode: 1, timedOut: false };
+  }
+}
+
+/** The page's files, and for one command the files behind `mktemp` and `<(...)`, which are nobody's to keep. */
+function filesFor(askPage: AskPage, failures: Set<string>): ShellFiles {
+  const temporary = memoryWorkspace();
+  for (const folder of ["dev/fd", "dev/shm"]) void temporary.mkdir(folder);
+  const askMemory: AskPage = async (method, path, data = new Uint8Array()) => {
+    if (method === "append") return appendTo(temporary, path, data);
+    return method === "checkRemove" ? undefined : temporary[method](path, data);
+  };
+  const call =
+    <T>(method: FileCall["method"]) =>
+    async (path: string, data?: string | Uint8Array): Promise<T> => {
+      try {
+        const ask = /^\/dev\/(?:fd|shm)(?:\/|$)/.test(path) ? askMemory : askPage;
+        return (await ask(method, path, data as Uint8Array | undefined)) as T;
+      } catch (error) {
+        // The commands tell errors apart by their POSIX names.
+        if (hasCode(error, "not_found")) throw new Error(`ENOENT: no such file or directory, '${path}'`);
+        // Some, such as `rm -f`, would pass over a refusal in silence.
+        if (method !== "stat") failures.add(messageOf(error));
+        throw error;
+      }
+    };
+  return {
+    read: call("read"),
+    write: call("write"),
+    append: call("append"),
+    stat: call("stat"),
+    list: call("list"),
+    mkdir: call("mkdir"),
+    remove: call("remove"),
+    checkRemove: call("checkRemove"),
+  };
+}
+
+/** Output that is not UTF-8, as from `cat` of a UTF-16 or Windows-1252 file, comes as one character a byte. */
+function readable(output: string): string {
+  const isBytes = /^\xff\xfe|^\xfe\xff|[\x80-\x9f]/.test(output) && !/[\u0100-\uffff]/.test(output);
+  return (isBytes && decodeText(Uint8Array.from(output, (char) => char.charCodeAt(0)))) || output;
+}
+
+/** Checks a command as it runs, which catches one that comes from a variable, a script, `xargs` or `find -exec`. */
+const checked = ({ defineCommand }: JustBash, name: string, rules: CommandRules): CustomCommand =>
+  defineCommand(name, async (args, { origCommand }) => {
+    if (origCommand && mayRun(rules, [name, ...args])) return origCommand(args);
+    const stderr = `bash: ${name}: Permission denied: the workspace's rules do not allow this command\n`;
+    return { stdout: "", stderr, exitCode: 126 };
+  });

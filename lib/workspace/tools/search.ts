@@ -1,0 +1,151 @@
+import { AgentError, messageOf } from "../../core/errors.js";
+import { type Tool, tool } from "../../core/tool.js";
+import { timeout } from "../../runtime/time.js";
+import { anchorGlob, globToRegExp } from "../glob.js";
+import { type Guarded, inspect } from "../rules/guard.js";
+import { workerPool } from "../worker-pool.js";
+import { MAX_FILE_BYTES, READ_ONLY } from "./common.js";
+import type { Match, MatchRequest } from "./match.worker.js";
+import { Omissions, walk } from "./walk.js";
+
+const MAX_RESULTS = 100;
+/** For one batch, which a sound pattern gets through in milliseconds. */
+const MATCH_TIMEOUT_MS = 5000;
+
+const borrowMatcher = workerPool<MatchRequest, Match[]>(() => ({
+  web: () => new Worker(new URL("./match.worker.js", import.meta.url), { type: "module" }),
+  node: () => new URL("./match.worker.js", import.meta.url),
+}));
+
+interface Search {
+  readonly pattern: RegExp;
+  readonly paths: AsyncIterable<string> | Iterable<string>;
+  readonly batchSize: number;
+  /** What to match for a path. */
+  load(path: string): string | Promise<Uint8Array>;
+  describe(path: string, match: Match): string;
+}
+
+/** Resolves to a line for each match, and stops one past the limit. */
+function search({ pattern, paths, batchSize, load, describe }: Search, signal: AbortSignal): Promise<string[]> {
+  return borrowMatcher(signal, async (worker) => {
+    const found: string[] = [];
+    const match = async (batch: readonly string[]): Promise<void> => {
+      const items = await Promise.all(batch.map(load));
+      // Large files go one at a time, so that the deadline measures the pattern and not their size.
+      const step = items.reduce((sum, { length }) => sum + length, 0) > MAX_FILE_BYTES ? 1 : batchSize;
+      for (let at = 0; at < items.length && found.length <= MAX_RESULTS; at += step) {
+        const request = { pattern, items: items.slice(at, at + step), limit: MAX_RESULTS + 1 - found.length };
+        for (const each of await withDeadline(worker.request(request)))
+          found.push(describe(batch[at + each.item] as string, each));
+      }
+    };
+    await worker.request({ pattern, items: [], limit: 1 }); // So that its start does not count toward a deadline.
+    const batch: string[] = [];
+    for await (const path of paths) {
+      if (batch.push(path) === batchSize) await match(batch.splice(0));
+      if (found.length > MAX_RESULTS) return found;
+    }
+    await match(batch);
+    return found;
+  });
+}
+
+function withDeadline(matches: Promise<Match[]>): Promise<Match[]> {
+  return new Promise((resolve, reject) => {
+    const advice = "Simplify it, and avoid nested repeats such as (a+)+.";
+    const timer = timeout(MATCH_TIMEOUT_MS, () =>
+      reject(new AgentError("timeout", `The pattern timed out after ${MATCH_TIMEOUT_MS} ms. ${advice}`)),
+    );
+    matches.then(resolve, reject).then(timer.clear);
+  });
+}
+
+function report(found: readonly string[], noun: string, omissions: Omissions): string {
+  const lines = found.length ? found.slice(0, MAX_RESULTS) : [`No ${noun} found.`];
+  if (found.length > MAX_RESULTS) lines.push(`[Truncated at ${MAX_RESULTS} ${noun}. Narrow the pattern or the path.]`);
+  return [...lines, ...omissions.notes()].join("\n");
+}
+
+async function* filesIn(entries: ReturnType<typeof walk>): AsyncGenerator<string> {
+  for await (const { path, type } of entries) if (type === "file") yield path;
+}
+
+function compile(pattern: string, flags: string): RegExp {
+  try {
+    return new RegExp(pattern, `${flags}u`);
+  } catch {
+    // Unicode mode refuses needless escapes, such as `\-`, which models often write.
+    try {
+      return new RegExp(pattern, flags);
+    } catch (cause) {
+      throw new AgentError("invalid_input", `${messageOf(cause)}. Put a backslash before a literal symbol.`, { cause });
+    }
+  }
+}
+
+const PATH = { type: "string", description: "Where to search. Default: the root" } as const;
+
+export const grepTool = (files: Guarded): Tool =>
+  tool({
+    ...READ_ONLY,
+    name: "grep",
+    label: "Search in files",
+    description: `Searches the lines of a file, or of all files under a folder. Returns up to ${MAX_RESULTS} matches as "file:line: text".`,
+    input: {
+      type: "object",
+      properties: {
+        pattern: { type: "string", description: "A JavaScript regular expression" },
+        path: PATH,
+        case_insensitive: { type: "boolean" },
+      },
+      required: ["pattern"],
+    },
+    async run(input, { signal }) {
+      const pattern = compile(input.pattern, input.case_insensitive ? "i" : "");
+      const start = await inspect(files, input.path ?? "");
+      const omissions = new Omissions();
+      const load = async (path: string): Promise<Uint8Array> => {
+        try {
+          if (((await files.stat(path))?.size ?? 0) <= MAX_FILE_BYTES) return await files.read(path);
+          omissions.add("over 10 MB", path);
+        } catch {
+          omissions.add("unreadable", path);
+        }
+        return new Uint8Array();
+      };
+      const paths = start.type === "file" ? [start.path] : filesIn(walk(files, start.path, omissions, signal));
+      const describe = (path: string, { line, text }: Match): string => `${path}:${line}: ${text}`;
+      return report(await search({ pattern, paths, batchSize: 32, load, describe }, signal), "matches", omissions);
+    },
+  });
+
+export const findTool = (files: Guarded): Tool =>
+  tool({
+    ...READ_ONLY,
+    name: "find",
+    label: "Find files",
+    description: `Finds files by name. Returns up to ${MAX_RESULTS} paths.`,
+    input: {
+      type: "object",
+      properties: {
+        pattern: {
+          type: "string",
+          description: 'A glob, such as "*.md" (at any depth) or "src/**/*.{ts,tsx}"',
+          minLength: 1,
+          maxLength: 1000,
+        },
+        path: PATH,
+      },
+      required: ["pattern"],
+    },
+    async run(input, { signal }) {
+      const pattern = globToRegExp(anchorGlob(input.pattern));
+      const { path: start } = await inspect(files, input.path ?? "");
+      const omissions = new Omissions();
+      const paths = filesIn(walk(files, start, omissions, signal, input.pattern.split("/")));
+      const load = (path: string): string => path.slice(start ? start.length + 1 : 0).normalize();
+      const found = await search({ pattern, paths, batchSize: 1024, load, describe: (path) => path }, signal);
+      return report(found, "files", omissions);
+    },
+  });
