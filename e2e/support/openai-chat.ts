@@ -1,4 +1,5 @@
 // The chat completions protocol as a strict server speaks it.
+import { argumentsOf, isJsonObject, problemWithOpenAI, wordsOf } from "./rules.ts";
 
 const CHAT_KEYS = {
   system: ["role", "content"],
@@ -8,7 +9,11 @@ const CHAT_KEYS = {
 };
 
 /** The first rule that a request breaks, if any. */
-function problemWith({ messages, tools, tool_choice, stream, stream_options }) {
+function problemWith(body) {
+  const { messages, tools, tool_choice, stream, stream_options } = body;
+  const schemas = tools?.map((tool) => tool.function.parameters);
+  const shared = problemWithOpenAI(body, schemas, body.response_format?.json_schema, body.reasoning_effort);
+  if (shared) return shared;
   if (tools?.length === 0 || (tool_choice && !tools)) return "tools must not be empty";
   if (stream_options && !stream) return "stream_options needs stream";
   if (messages.find(({ role }) => role !== "system")?.role !== "user") return "the first message must be the user's";
@@ -21,6 +26,7 @@ function problemWith({ messages, tools, tool_choice, stream, stream_options }) {
     if (typeof content === "string" && !content.isWellFormed()) return "half a surrogate pair";
     if (!content?.length && !calls.length) return `message ${index} is empty`;
     if (role === "tool") {
+      if (typeof content !== "string") return "a tool message holds only text";
       if (open.shift() !== message.tool_call_id) return `result ${message.tool_call_id} does not follow its call`;
       continue;
     }
@@ -37,23 +43,22 @@ function problemWith({ messages, tools, tool_choice, stream, stream_options }) {
   return open.length ? `call ${open[0]} has no result` : undefined;
 }
 
-function isJsonObject(text) {
-  try {
-    return JSON.parse(text).constructor === Object;
-  } catch {
-    return false;
-  }
-}
-
-const usage = { prompt_tokens: 10, completion_tokens: 5 };
-const finishOf = ({ calls, finish }) => finish ?? (calls?.length ? "tool_calls" : "stop");
+const usage = {
+  prompt_tokens: 10,
+  completion_tokens: 5,
+  prompt_tokens_details: { cached_tokens: 4 },
+  completion_tokens_details: { reasoning_tokens: 2 },
+};
+const finishOf = ({ calls, finish }) =>
+  ({ safety: "content_filter", refusal: "stop" })[finish] ?? finish ?? (calls?.length ? "tool_calls" : "stop");
+const textField = ({ finish }) => (finish === "refusal" ? "refusal" : "content");
 // The same ids in every reply, as some servers give them.
 const wireCalls = ({ calls = [] }) =>
   calls.map(({ name, input = {} }, index) => ({
     index,
     id: `call_${index}`,
     type: "function",
-    function: { name, arguments: typeof input === "string" ? input : JSON.stringify(input) },
+    function: { name, arguments: argumentsOf(input) },
   }));
 
 export const chunk = (delta, finish_reason = null) => ({ choices: [{ index: 0, delta, finish_reason }] });
@@ -68,7 +73,7 @@ export const openaiChat = {
   events: (reply) =>
     [
       ...(reply.thinking ? [chunk({ reasoning_content: reply.thinking })] : []),
-      ...(reply.text?.match(/\S+\s*|\s+/g) ?? []).map((content) => chunk({ content })),
+      ...wordsOf(reply.text).map((word) => chunk({ [textField(reply)]: word })),
       ...wireCalls(reply).flatMap(({ function: { name, arguments: text }, ...call }) => [
         chunk({ tool_calls: [{ ...call, function: { name, arguments: text.slice(0, 3) } }] }),
         chunk({ tool_calls: [{ index: call.index, function: { arguments: text.slice(3) } }] }),
@@ -77,13 +82,15 @@ export const openaiChat = {
       { choices: [], usage },
       "[DONE]",
     ].map(sse),
+  /** An error in the middle of a stream. */
+  error: (message) => sse({ error: { message } }),
   /** A reply as a non-streaming body. */
   whole: (reply) => ({
     choices: [
       {
         message: {
           role: "assistant",
-          content: reply.text ?? null,
+          [textField(reply)]: reply.text ?? null,
           reasoning_content: reply.thinking,
           tool_calls: wireCalls(reply),
         },

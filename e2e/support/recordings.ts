@@ -16,7 +16,7 @@ export function testRecordings(protocol, makeEngine) {
     return;
   }
   const recordings = JSON.parse(read("index.json")).filter(({ file }) => file.startsWith(`${protocol}/`));
-  test.each(recordings)("$file gives its expected values", async ({ file, doneSentinel }) => {
+  test.each(recordings)("$file gives its expected values", async ({ file, doneSentinel, stop }) => {
     const expected = JSON.parse(read(file.replace(".jsonl", ".expected.json")));
     const events = read(file)
       .split("\n")
@@ -29,8 +29,9 @@ export function testRecordings(protocol, makeEngine) {
       const run = (await createAgent({ engine }).session()).send("go", { steps: 1 });
       const seen = await collect(run);
       const joined = (type) => seen.flatMap((event) => (event.type === type ? event.text : [])).join("");
-      const { text: final, usage, status } = await run.result;
+      const { text: final, usage, status, finishReason } = await run.result;
       expect(final).toBe(expected.text);
+      if (!expected.error) expect(finishReason === "length").toBe(/length|max_/i.test(stop));
       expect({
         text: joined("text_delta"),
         thinking: joined("thinking_delta"),

@@ -5,7 +5,8 @@ import { listen } from "./serve.ts";
 /**
  * A scripted model server that refuses unneeded CORS headers and any history that breaks its protocol's rules.
  * `script(body, turn)` gives `{ text, thinking, calls, finish, hold }`. With `hold`, a promise, a stream waits for it
- * after its first event. `refusals` collects what was refused.
+ * after its first event. With `send`, a function of the response and the pieces of its body, the script does the
+ * sending. `refusals` collects what was refused.
  */
 export async function strictServer(script, protocol = openaiChat) {
   const requests = [];
@@ -30,11 +31,14 @@ export async function strictServer(script, protocol = openaiChat) {
     const problem = protocol.problemWith(body, request);
     if (problem) return refuse(400, problem);
     const reply = await script(body, requests.push(body) - 1);
-    if (!protocol.isStream(body, request)) {
-      return response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify(protocol.whole(reply)));
-    }
-    response.writeHead(200, { "content-type": "text/event-stream" });
-    for (const event of protocol.events(reply)) {
+    const isStream = protocol.isStream(body, request);
+    const pieces = isStream
+      ? protocol.events(reply, body, request)
+      : [JSON.stringify(protocol.whole(reply, body, request))];
+    response.setHeader("content-type", isStream ? "text/event-stream" : "application/json");
+    if (reply.send) return reply.send(response, pieces);
+    if (!isStream) return response.end(pieces[0]);
+    for (const event of pieces) {
       response.write(event);
       await reply.hold;
     }

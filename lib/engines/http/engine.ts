@@ -1,6 +1,7 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError, infoOf, messageOf } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
+import { isObject } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import { abortable, onAbort } from "../../runtime/tasks.js";
@@ -36,10 +37,10 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
 
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     const { signal, stream } = request;
-    const protocol = typeof provider.protocol === "function" ? await provider.protocol() : provider.protocol;
-    const encoded = protocol.encode(request, target);
+    const protocol = typeof provider.protocol === "function" ? await load(provider.protocol()) : provider.protocol;
+    const encoded = await protocol.encode(request, target);
     const url = join(target.baseURL, encoded.path);
-    const body = stringify({ ...encoded.body, ...options.extraBody });
+    const body = stringify(overlay(encoded.body, options.extraBody));
     const stallMs = options.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
 
     for (let attempt = 1; ; attempt++) {
@@ -64,7 +65,12 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
           failure.retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4),
         );
         // Text that was shown cannot be taken back, and a second attempt would show it twice.
-        if (!failure.retryable || shown || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
+        if (shown) throw error;
+        if (protocol.recover?.(error, request, target)) {
+          emit({ type: "retry", attempt, delayMs: 0, error: infoOf(error) });
+          return generate(request, emit);
+        }
+        if (!failure.retryable || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
         emit({ type: "retry", attempt, delayMs, error: infoOf(error) });
         await sleep(delayMs, signal);
       }
@@ -120,6 +126,22 @@ async function exchange(
     watchdog.clear();
     stopListening();
   }
+}
+
+/** Waits for code that loads on first use, which in a page takes the network. */
+export function load<T>(module: Promise<T>): Promise<T> {
+  return module.catch((cause: unknown) => {
+    throw new AgentError("network", "The engine's code did not load. Check the connection, and reload.", { cause });
+  });
+}
+
+/** Groups of settings merge, such as Gemini's `generationConfig`. One with a `type` is a choice, and replaces. */
+function overlay(body: object, extra: object = {}): object {
+  const merged = Object.entries(extra).map(([key, value]) => {
+    const own: unknown = body[key as keyof object];
+    return [key, isObject(own) && isObject(value) && !value.type ? { ...own, ...value } : value];
+  });
+  return { ...body, ...Object.fromEntries(merged) };
 }
 
 function parseURL(baseURL: string): URL {

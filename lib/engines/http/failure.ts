@@ -30,7 +30,7 @@ export class Failure {
 }
 
 const OVERFLOW =
-  /context.(length|window|size)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
+  /context.(length|window|size|limit)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
 const UNKNOWN_MODEL = /model.{0,100}(not.found|not.exist|decommissioned)|(invalid|unknown|no such|not a valid).model/i;
 
 /** Names the cause of an error response, or of an error inside a stream, which has no `status` of its own. */
@@ -40,7 +40,9 @@ export function refusal(body: unknown, httpStatus?: number): Failure {
   const error = isObject(inner) ? inner : { message: inner };
   const said = typeof error.message === "string" ? error.message : (JSON.stringify(inner) ?? "");
   const words = `${error.code} ${error.type} ${said.slice(0, 2000)}`;
-  const status = httpStatus ?? (Number(error.status_code ?? error.code) || (/invalid_request/.test(words) ? 400 : 500));
+  const status =
+    httpStatus ??
+    (Number(error.status_code ?? error.code) || (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
 
   const [code, advice]: [ErrorCode, string] =
     status === 401 || status === 403 || /api.key.(not.valid|invalid)|authentication_error/i.test(words)
@@ -63,8 +65,9 @@ export function refusal(body: unknown, httpStatus?: number): Failure {
   return failure;
 }
 
-export function retryAfterMs(headers: Headers): number | undefined {
-  const value = headers.get("retry-after") ?? "";
+/** Gemini says it in the body, and the others in a header. */
+export function retryAfterMs(headers: Headers, body: string): number | undefined {
+  const value = headers.get("retry-after") ?? /"retryDelay": ?"([\d.]+)s/.exec(body)?.[1] ?? "";
   const ms = Number(headers.get("retry-after-ms")) || Number.parseFloat(value) * 1000;
   const wait = Number.isNaN(ms) ? Date.parse(value) - Date.now() : ms;
   return Number.isNaN(wait) ? undefined : Math.max(wait, 0);

@@ -18,6 +18,6 @@ export interface HttpOptions {
   readonly stallTimeoutMs?: number;
   /** Set `false` for a model that cannot see images. */
   readonly vision?: boolean;
-  /** Fields that only this provider knows, laid over every request body. */
+  /** Fields that only this provider knows, laid over every request body. Objects with no `type` merge one level deep. */
   readonly extraBody?: JsonObject;
 }

@@ -1,4 +1,5 @@
 import type { ModelRequest, Reply } from "../../core/engine.js";
+import type { AgentError } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
 import type { Usage } from "../../core/message.js";
 
@@ -15,9 +16,16 @@ export interface Target {
 export interface Protocol {
   /** Only what the API needs, since any other header fails some server's CORS preflight. */
   headers(apiKey: string | undefined, target: Target): Record<string, string>;
-  /** `path` goes after the base URL's, and may have a query. */
-  encode(request: ModelRequest, target: Target): { path: string; body: object };
+  encode(request: ModelRequest, target: Target): Encoded | Promise<Encoded>;
   decoder(emit: (event: EngineEvent) => void): Decoder;
+  /** Returns `true` if `encode` will now avoid what the server refused. It must not do so for ever. */
+  recover?(error: AgentError, request: ModelRequest, target: Target): boolean;
+}
+
+interface Encoded {
+  /** Goes after the base URL's, and may have a query. */
+  readonly path: string;
+  readonly body: object;
 }
 
 /** Builds one reply. */
@@ -26,6 +34,8 @@ export interface Decoder {
   push(payload: Record<string, unknown>): unknown;
   /** Whether the provider has said why the reply ended. A stream that stops before that was dropped. */
   readonly finished: boolean;
+  /** Called at `[DONE]`, for a protocol in which that ends a reply. */
+  done?(): void;
   readonly usage: Partial<Usage> | undefined;
   reply(): Reply;
 }

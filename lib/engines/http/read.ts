@@ -45,6 +45,7 @@ export async function readResponse(
       if (payload !== undefined) take(payload);
       else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
       else ended = data.trim() === "[DONE]";
+      if (ended) decoder.done?.();
       if (event === "error") throw refusal(payload ?? data);
     },
   });
@@ -84,13 +85,13 @@ export async function readResponse(
 
   if (!response.ok) {
     const failure = refusal(parseJson(document) ?? document, response.status);
-    failure.retryAfterMs = retryAfterMs(response.headers);
+    failure.retryAfterMs = retryAfterMs(response.headers, document);
     throw failure;
   }
   if (isStream) {
     atEnd = true;
     events.feed("\n\n"); // Some servers leave the last event unterminated.
-    if (!ended && !decoder.finished) throw dropped(broke);
+    if (!decoder.finished) throw dropped(broke);
     return;
   }
   if (/^\s*</.test(document)) throw unreadable("an HTML page");

@@ -1,9 +1,12 @@
-import type { ModelRequest } from "../../core/engine.js";
-import type { AssistantMessage, ToolCall } from "../../core/message.js";
+import type { ModelRequest, Reply } from "../../core/engine.js";
+import type { AssistantMessage, FinishReason, ToolCall } from "../../core/message.js";
 import type { Target } from "./protocol.js";
 
 /** Stands in for an image that is already in the history of a model without vision. */
 export const IMAGE_OMITTED = "[image omitted]";
+
+/** Google's documented stand-in for the signature of a call that Gemini did not make. */
+export const NO_SIGNATURE = "skip_thought_signature_validator";
 
 /** JSON with no half of a surrogate pair in it, which providers refuse. */
 export function stringify(value: unknown): string {
@@ -21,6 +24,18 @@ export function systemPrompt({ instructions, context }: ModelRequest): string {
 /** A model may call a tool by any name at all, and providers refuse some names when they come back. */
 export function wireName(name: string): string {
   return name.replace(/[^\w-]/g, "_").slice(0, 64) || "unknown";
+}
+
+/** Every call is sent again at every step, so it is written out only once. */
+const functions = new WeakMap<ToolCall, { name: string; arguments: string }>();
+
+export function functionOf(call: ToolCall): { name: string; arguments: string } {
+  let known = functions.get(call);
+  if (!known) {
+    known = { name: wireName(call.name), arguments: stringify(call.input) };
+    functions.set(call, known);
+  }
+  return known;
 }
 
 /**
@@ -48,7 +63,22 @@ export class WireIds {
   }
 }
 
+/** The budget in tokens that each effort level stands for. */
+export const THINKING_BUDGETS = { low: 2048, medium: 8192, high: 16_384 };
+
 export function effortOf(thinking: NonNullable<ModelRequest["thinking"]>): "none" | "low" | "medium" | "high" {
   if (typeof thinking === "string") return thinking === "off" ? "none" : thinking;
-  return thinking <= 0 ? "none" : thinking <= 2048 ? "low" : thinking <= 8192 ? "medium" : "high";
+  const { low, medium } = THINKING_BUDGETS;
+  return thinking <= 0 ? "none" : thinking <= low ? "low" : thinking <= medium ? "medium" : "high";
+}
+
+/** A token count from a server, which is summed and stored, and so must be a number. */
+export function countOf(value: unknown): number {
+  return Number.isFinite(value) ? (value as number) : 0;
+}
+
+/** A refusal or a filter can end a reply anywhere, even inside a call, so none of its calls run. */
+export function finishReply(content: Reply["content"], finishReason?: FinishReason, usage?: Reply["usage"]): Reply {
+  const isBlocked = finishReason === "refusal" || finishReason === "safety";
+  return { content: content.filter(({ type }) => !isBlocked || type !== "tool_call"), finishReason, usage };
 }

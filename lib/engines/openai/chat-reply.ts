@@ -3,6 +3,7 @@ import type { EngineEvent } from "../../core/events.js";
 import type { Json, JsonObject } from "../../core/json.js";
 import type { FinishReason, Usage } from "../../core/message.js";
 import type { Decoder } from "../http/protocol.js";
+import { countOf, finishReply } from "../http/wire.js";
 import { CallAssembler, type CallDelta } from "./call-assembler.js";
 
 // These types are looser than OpenAI's: they describe what compatible servers really send.
@@ -56,10 +57,10 @@ export class ChatDecoder implements Decoder {
     const usage = chunk.usage ?? chunk.x_groq?.usage;
     if (usage) {
       this.usage = {
-        inputTokens: usage.prompt_tokens,
-        outputTokens: usage.completion_tokens,
-        cachedTokens: usage.prompt_tokens_details?.cached_tokens,
-        reasoningTokens: usage.completion_tokens_details?.reasoning_tokens,
+        inputTokens: countOf(usage.prompt_tokens),
+        outputTokens: countOf(usage.completion_tokens),
+        cachedTokens: countOf(usage.prompt_tokens_details?.cached_tokens),
+        reasoningTokens: countOf(usage.completion_tokens_details?.reasoning_tokens),
       };
     }
     const choice = chunk.choices?.[0];
@@ -72,6 +73,10 @@ export class ChatDecoder implements Decoder {
     return error ?? (chunk.object === "error" ? chunk : reason === "error" && "The reply ended in an error.");
   }
 
+  done(): void {
+    this.finished = true;
+  }
+
   reply(): Reply {
     const field = this.#thinkingField;
     const meta: JsonObject | undefined = this.#details.length
@@ -79,15 +84,11 @@ export class ChatDecoder implements Decoder {
       : field
         ? { field }
         : undefined;
-    return {
-      content: [
-        { type: "thinking", text: this.#thinking, meta },
-        { type: "text", text: this.#text },
-        ...this.#assembler.calls,
-      ],
-      finishReason: this.#finishReason,
-      usage: this.usage,
-    };
+    return finishReply(
+      [{ type: "thinking", text: this.#thinking, meta }, { type: "text", text: this.#text }, ...this.#assembler.calls],
+      this.#finishReason,
+      this.usage,
+    );
   }
 
   #readDelta(delta: Delta, isWhole: boolean): void {

@@ -3,22 +3,36 @@ import type {
   ChatCompletionCreateParams,
   ChatCompletionMessageParam,
 } from "openai/resources/chat/completions";
-import type { ModelRequest } from "../../core/engine.js";
-import { type AssistantMessage, type ContentPart, callsOf, type ToolCall, textOf } from "../../core/message.js";
+import type { ModelRequest, ToolSpec } from "../../core/engine.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import { type AssistantMessage, type ContentPart, callsOf, textOf } from "../../core/message.js";
+import { load } from "../http/engine.js";
 import type { Target } from "../http/protocol.js";
-import { effortOf, IMAGE_OMITTED, stringify, systemPrompt, WireIds, wireName } from "../http/wire.js";
+import { functionOf, IMAGE_OMITTED, NO_SIGNATURE, systemPrompt, WireIds } from "../http/wire.js";
+import { reasoningOf } from "./provider.js";
+import type { OutputFormat } from "./schemas.js";
+
+/** What Gemini's compatible endpoint needs on another model's call. */
+const UNSIGNED = { extra_content: { google: { thought_signature: NO_SIGNATURE } } };
 
 /** Returns `object` so that the declarations do not need the `openai` package, whose types check this file. */
-export function chatBody(request: ModelRequest, target: Target): object {
-  const { stream, tools, toolChoice, thinking, output } = request;
+export async function chatBody(asked: ModelRequest, target: Target): Promise<object> {
   const { model, baseURL } = target;
   // OpenAI's reasoning models refuse `max_tokens`. Mistral refuses its successor, and older servers ignore it.
-  const isOpenAI = /(openai|azure)\.com$/.test(baseURL.hostname) || /^(gpt-5|o\d)/.test(model);
+  const isOpenAI = /(openai|azure)\.com$/.test(baseURL.hostname) || /^(gpt-[5-9]|o\d)/.test(model);
+  const { request, format }: { request: ModelRequest; format?: OutputFormat } =
+    asked.output || asked.tools.some(needsAdapting)
+      ? (await load(import("./schemas.js"))).adaptSchemas(asked, target, isOpenAI || model.startsWith("gpt-4"))
+      : { request: asked };
+  const { stream, tools, toolChoice } = request;
+  const { effort, temperature } = reasoningOf(request, model);
   const body: ChatCompletionCreateParams = {
     model,
     messages: encodeMessages(request, target),
     stream,
-    temperature: request.temperature,
+    temperature,
+    reasoning_effort: effort,
+    response_format: format && { type: "json_schema", json_schema: format },
     [isOpenAI ? "max_completion_tokens" : "max_tokens"]: request.maxOutputTokens,
   };
   // Mistral refuses unknown fields, and sends usage unasked.
@@ -27,9 +41,18 @@ export function chatBody(request: ModelRequest, target: Target): object {
     body.tools = tools.map((spec) => ({ type: "function", function: spec }));
     body.tool_choice = typeof toolChoice === "object" ? { type: "function", function: toolChoice } : toolChoice;
   }
-  if (thinking !== undefined) body.reasoning_effort = effortOf(thinking);
-  if (output) body.response_format = { type: "json_schema", json_schema: { name: "answer", schema: output } };
   return body;
+}
+
+/** Most schemas are accepted as they are, and then the code that adapts them stays out of the page. */
+function needsAdapting({ parameters }: ToolSpec): boolean {
+  return Object.keys(parameters).some((key) => /Of$|^(not|enum|const|\$ref)$/.test(key)) || lacksItems(parameters);
+}
+
+function lacksItems(node: unknown): boolean {
+  if (!node || typeof node !== "object") return false;
+  const { type, items } = node as JsonObject;
+  return ([type].flat().includes("array") && !isObject(items)) || Object.values(node).some(lacksItems);
 }
 
 function encodeMessages(request: ModelRequest, target: Target): ChatCompletionMessageParam[] {
@@ -92,22 +115,10 @@ function encodeReply(message: AssistantMessage, target: Target, ids: WireIds): C
     content,
     ...reasoning,
     tool_calls: calls.map((call) => ({
-      ...(isOwn && call.meta),
+      ...(isOwn ? call.meta : target.model.startsWith("gemini-") && UNSIGNED),
       id: ids.assign(call, message),
       type: "function",
       function: functionOf(call),
     })),
   };
-}
-
-/** Every call is sent again at every step, so it is written out only once. */
-const functions = new WeakMap<ToolCall, { name: string; arguments: string }>();
-
-function functionOf(call: ToolCall): { name: string; arguments: string } {
-  let known = functions.get(call);
-  if (!known) {
-    known = { name: wireName(call.name), arguments: stringify(call.input) };
-    functions.set(call, known);
-  }
-  return known;
 }

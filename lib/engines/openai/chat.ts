@@ -14,7 +14,7 @@ export interface OpenAIOptions extends HttpOptions {
 
 const protocol: Protocol = {
   headers: authHeaders,
-  encode: (request, target) => ({ path: "/chat/completions", body: chatBody(request, target) }),
+  encode: async (request, target) => ({ path: "/chat/completions", body: await chatBody(request, target) }),
   decoder: (emit) => new ChatDecoder(emit),
 };
 

@@ -1,1 +1,2 @@
 export { type OpenAIOptions, openai } from "./chat.js";
+export { openaiResponses } from "./responses.js";

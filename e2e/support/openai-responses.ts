@@ -1,0 +1,125 @@
+// OpenAI's Responses API as a strict server speaks it, for a client that stores nothing on it.
+import * as rules from "./rules.ts";
+
+const { named, sign, unknownKey, wordsOf } = rules;
+
+const KEYS =
+  "model input instructions stream store include reasoning temperature max_output_tokens text tools tool_choice".split(
+    " ",
+  );
+const ITEM_KEYS = {
+  message: ["role", "content", "phase"],
+  reasoning: ["id", "summary", "content", "encrypted_content"],
+  function_call: ["call_id", "name", "arguments"],
+  function_call_output: ["call_id", "output"],
+};
+
+function problemWithSettings(body) {
+  const { tools, tool_choice, text, reasoning } = body;
+  if (unknownKey(body, KEYS)) return `unknown field ${unknownKey(body, KEYS)}`;
+  if (body.store !== false) return "store must be false";
+  if (body.max_output_tokens < 16) return "max_output_tokens is below the minimum";
+  if (body.include && /^gpt-4/.test(body.model)) return "this model has nothing to include";
+  if (tools?.length === 0 || (tool_choice && !tools)) return "tools must not be empty";
+  if (tools?.some(({ strict }) => strict !== false)) return "strict mode would make every argument required";
+  const schemas = tools?.map(({ parameters }) => parameters);
+  return rules.problemWithOpenAI(body, schemas, text?.format, reasoning?.effort);
+}
+
+function problemWithHistory({ input, model }) {
+  if (input[0].role !== "user") return "the first item must be the user's";
+  const seen = new Set();
+  const open = new Set();
+  for (const [index, item] of input.entries()) {
+    const { type = "message", role, call_id: id } = item;
+    const content = item.content ?? item.output;
+    if (unknownKey(item, ["type", ...ITEM_KEYS[type]])) return `unknown or unstored field in item ${index}`;
+    if (type === "message" && !content.length) return `item ${index} is empty`;
+    if (Array.isArray(content) && role !== "assistant" && type !== "reasoning") {
+      const isValid = (part) => (part.type === "input_text" ? part.text : part.detail && !/svg/.test(part.image_url));
+      if (!content.every(isValid)) return `bad content in item ${index}`;
+    }
+    if (role === "user" && open.size) return "a call has no output";
+    if (type === "reasoning") {
+      if (item.encrypted_content !== sign(model, item.id, item.summary)) return "The encrypted content is not valid";
+      if (!input[index + 1] || input[index + 1].role === "user") return "reasoning lacks its following item";
+    }
+    if (type === "function_call") {
+      if (!/^[\w-]{1,64}$/.test(id) || seen.has(id)) return `call id "${id}" is illegal or repeated`;
+      if (!rules.isSafeName(item.name) || !rules.isJsonObject(item.arguments)) return `bad call in item ${index}`;
+      seen.add(id);
+      open.add(id);
+    }
+    if (type === "function_call_output" && !open.delete(id)) return `no call for output ${id}`;
+  }
+  return open.size ? "a call has no output" : undefined;
+}
+
+function itemsOf({ thinking, text, calls = [], finish }, { model, input, include }) {
+  const id = `rs_${input.length}`;
+  const summary = thinking ? [{ type: "summary_text", text: thinking }] : [];
+  const encrypted_content = include?.includes("reasoning.encrypted_content") ? sign(model, id, summary) : null;
+  const content = [finish === "refusal" ? { type: "refusal", refusal: text } : { type: "output_text", text }];
+  const phase = calls.length ? "commentary" : "final_answer";
+  return [
+    ...(thinking === undefined ? [] : [{ type: "reasoning", id, summary, encrypted_content }]),
+    ...(text === undefined ? [] : [{ type: "message", id: "msg", role: "assistant", phase, content }]),
+    ...calls.map(({ name, input: args }, index) => ({
+      type: "function_call",
+      id: `fc_${index}`,
+      call_id: `call_${index}`,
+      name,
+      arguments: rules.argumentsOf(args),
+    })),
+  ];
+}
+
+function eventsOf(item, output_index) {
+  const { summary, content: [part] = [], arguments: json } = item;
+  const [empty, channel, deltas] = summary
+    ? [{ summary: [], encrypted_content: "unfinished" }, "reasoning_summary_text", wordsOf(summary[0]?.text)]
+    : part
+      ? [{ content: [] }, part.type, wordsOf(part.text ?? part.refusal)]
+      : [{ arguments: "" }, "function_call_arguments", [json.slice(0, 3), json.slice(3)]];
+  return [
+    { type: "response.output_item.added", output_index, item: { ...item, ...empty } },
+    ...deltas.map((delta) => ({ type: `response.${channel}.delta`, output_index, item_id: item.id, delta })),
+    { type: "response.output_item.done", output_index, item },
+  ];
+}
+
+function whole(reply, body) {
+  const reason = { length: "max_output_tokens", safety: "content_filter" }[reply.finish];
+  return {
+    object: "response",
+    status: reason ? "incomplete" : "completed",
+    error: null,
+    incomplete_details: reason ? { reason } : null,
+    output: itemsOf(reply, body),
+    usage: {
+      input_tokens: 10,
+      input_tokens_details: { cached_tokens: 4 },
+      output_tokens: 5,
+      output_tokens_details: { reasoning_tokens: 2 },
+    },
+  };
+}
+
+export const responsesApi = {
+  path: /\/responses$/,
+  headers: ["content-type", "authorization"],
+  problemWith: (body) =>
+    (rules.hasHalfPair(body) && "half a surrogate pair") || problemWithSettings(body) || problemWithHistory(body),
+  isStream: (body) => body.stream,
+  events(reply, body) {
+    const response = whole(reply, body);
+    return [
+      { type: "response.created", response: { status: "in_progress", output: [] } },
+      ...response.output.flatMap(eventsOf),
+      { type: `response.${response.status}`, response },
+    ].map(named);
+  },
+  error: (message) =>
+    named({ type: "response.failed", response: { status: "failed", error: { code: "server_error", message } } }),
+  whole,
+};

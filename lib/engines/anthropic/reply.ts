@@ -1,0 +1,117 @@
+import type { Message, MessageDeltaUsage, RawMessageStreamEvent, Usage } from "@anthropic-ai/sdk/resources/messages";
+import type { FinishReason } from "../../core/message.js";
+import { Draft, type DraftPart, stringIn } from "../http/draft.js";
+import type { Decoder } from "../http/protocol.js";
+import { countOf } from "../http/wire.js";
+
+type Block = Message["content"][number];
+type Delta = Extract<RawMessageStreamEvent, { type: "content_block_delta" }>["delta"];
+
+const FINISH_REASONS = new Map<string, FinishReason>([
+  ["max_tokens", "length"],
+  ["model_context_window_exceeded", "length"],
+  ["refusal", "refusal"],
+]);
+
+/** Reads the events of a message, or a whole one. */
+export class MessageDecoder extends Draft implements Decoder {
+  /** `undefined` stands for a block of the server's own tools, whose deltas are skipped. */
+  readonly #blocks = new Map<number, DraftPart | undefined>();
+  /** Calls whose block came with its arguments. Deltas, if any follow, take their place. */
+  readonly #prefilled = new Set<DraftPart>();
+  #counts: Partial<Usage | MessageDeltaUsage> = {};
+
+  push(payload: Record<string, unknown>): unknown {
+    const event = payload as unknown as RawMessageStreamEvent | Message;
+    switch (event.type) {
+      case "content_block_delta":
+        this.#readDelta(event.index, event.delta);
+        break;
+      case "content_block_start":
+        this.#blocks.set(event.index, this.#readBlock(event.content_block));
+        break;
+      case "message_start":
+        this.#readMessage(event.message);
+        break;
+      case "message_delta":
+        this.#readUsage(event.usage);
+        if (event.delta?.stop_reason) this.#stop(event.delta.stop_reason);
+        break;
+      case "message_stop":
+        this.finished = true;
+        break;
+      case "content_block_stop":
+        break;
+      default:
+        if (!Array.isArray(event.content)) break;
+        this.#readMessage(event);
+        this.#stop(event.stop_reason);
+    }
+    return payload.error;
+  }
+
+  #readMessage({ content, usage }: Message): void {
+    this.#readUsage(usage);
+    for (const block of content ?? []) this.#readBlock(block);
+  }
+
+  #readBlock(block: Block): DraftPart | undefined {
+    if (block.type === "text") {
+      const part = this.open("text");
+      this.append(part, block.text);
+      return part;
+    }
+    if (block.type === "tool_use") {
+      const part = this.open("tool_call");
+      this.identify(part, block.name, block.id);
+      const input = JSON.stringify(block.input ?? {});
+      if (input !== "{}") this.#prefilled.add(Object.assign(part, { text: input }));
+      return part;
+    }
+    if (block.type !== "thinking" && block.type !== "redacted_thinking") return undefined;
+    const part = this.open("thinking");
+    if (block.type === "thinking") {
+      this.append(part, block.thinking);
+      sign(part, block.signature);
+    } else if (stringIn(block.data)) part.meta = { redacted: block.data };
+    return part;
+  }
+
+  #readDelta(index: number, delta: Delta): void {
+    if (delta.type === "text_delta" && !this.#blocks.has(index)) this.#blocks.set(index, this.open("text"));
+    const part = this.#blocks.get(index);
+    if (part?.type === "text" && delta.type === "text_delta") this.append(part, delta.text);
+    else if (part?.type === "thinking" && delta.type === "thinking_delta") this.append(part, delta.thinking);
+    else if (part?.type === "thinking" && delta.type === "signature_delta") sign(part, delta.signature);
+    else if (part?.type === "tool_call" && delta.type === "input_json_delta") {
+      if (delta.partial_json && this.#prefilled.delete(part)) part.text = "";
+      this.append(part, delta.partial_json);
+    }
+  }
+
+  #stop(reason: string | null): void {
+    this.finished = true;
+    this.finishReason = FINISH_REASONS.get(reason ?? "");
+    // A whole reply closes a cut call's JSON for it. The call must not run on a part of its arguments.
+    const last = this.parts.at(-1);
+    if (last && this.finishReason === "length" && this.#prefilled.has(last)) last.text = "";
+  }
+
+  /** The counts are totals so far, and a later event leaves out those that have not changed. */
+  #readUsage(usage: Usage | MessageDeltaUsage | undefined): void {
+    if (!usage) return;
+    this.#counts = { ...this.#counts, ...Object.fromEntries(Object.entries(usage).filter(([, count]) => count)) };
+    const counts = this.#counts;
+    const cachedTokens = countOf(counts.cache_read_input_tokens);
+    this.usage = {
+      inputTokens: countOf(counts.input_tokens) + countOf(counts.cache_creation_input_tokens) + cachedTokens,
+      outputTokens: countOf(counts.output_tokens),
+      cachedTokens,
+      reasoningTokens: countOf(counts.output_tokens_details?.thinking_tokens),
+    };
+  }
+}
+
+function sign(part: DraftPart, piece: unknown): void {
+  if (stringIn(piece)) part.meta = { signature: `${part.meta?.signature ?? ""}${piece}` };
+}

@@ -1,0 +1,58 @@
+import type { GenerateContentResponse, Part } from "@google/genai";
+import { Draft, stringIn } from "../http/draft.js";
+import type { Decoder } from "../http/protocol.js";
+import { countOf } from "../http/wire.js";
+
+const BLOCKED = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED|SPII|LANGUAGE|ARMOR/;
+
+/** Reads the chunks of a reply. A whole reply has the shape of one chunk. */
+export class ContentDecoder extends Draft implements Decoder {
+  push(payload: Record<string, unknown>): unknown {
+    const { candidates, usageMetadata: usage, promptFeedback } = payload as Partial<GenerateContentResponse>;
+    // Vertex sends usage with no counts in it until the last chunk.
+    if (usage?.promptTokenCount || usage?.candidatesTokenCount) {
+      const reasoningTokens = countOf(usage.thoughtsTokenCount);
+      this.usage = {
+        inputTokens: countOf(usage.promptTokenCount),
+        outputTokens: countOf(usage.candidatesTokenCount) + reasoningTokens,
+        cachedTokens: countOf(usage.cachedContentTokenCount),
+        reasoningTokens,
+      };
+    }
+    const candidate = candidates?.[0];
+    for (const part of candidate?.content?.parts ?? []) this.#readPart(part);
+    const reason = promptFeedback?.blockReason ? "SAFETY" : stringIn(candidate?.finishReason);
+    return payload.error ?? (reason && this.#stop(reason, candidate?.finishMessage));
+  }
+
+  #readPart({ text, thought, functionCall: call, thoughtSignature }: Part): void {
+    const signature = stringIn(thoughtSignature);
+    if (call) {
+      if (call.partialArgs || call.willContinue) throw new Error("streamFunctionCallArguments is not supported");
+      const part = this.open("tool_call");
+      this.identify(part, call.name, call.id);
+      this.append(part, JSON.stringify(call.args ?? {}));
+      if (signature) part.meta = { signature };
+    } else if (stringIn(text) || signature) {
+      // A stream cuts one part into pieces, and signs the first or the last. Two signatures are two parts.
+      const type = thought ? "thinking" : "text";
+      const last = this.parts.at(-1);
+      const part = last?.type === type && !(signature && last.meta) ? last : this.open(type);
+      this.append(part, text);
+      if (signature) part.meta = { signature };
+    }
+  }
+
+  /** Returns the error, if the reason is one. */
+  #stop(reason: string, message: string | undefined): string | undefined {
+    if (reason === "FINISH_REASON_UNSPECIFIED") return undefined;
+    this.finished = true;
+    if (reason === "MAX_TOKENS" || reason === "CONTINUATION") this.finishReason = "length";
+    else if (BLOCKED.test(reason)) this.finishReason = "safety";
+    else if (reason === "MALFORMED_FUNCTION_CALL") {
+      // The call itself is withheld. One that cannot run stands for it, so that the model is asked to correct it.
+      Object.assign(this.open("tool_call"), { name: "unknown", error: "The call did not run: it was malformed." });
+    } else if (reason !== "STOP") return `The reply ended with ${reason}. ${message ?? ""}`.trim();
+    return undefined;
+  }
+}

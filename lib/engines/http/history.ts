@@ -1,0 +1,80 @@
+import type { ModelRequest } from "../../core/engine.js";
+import type { AgentError } from "../../core/errors.js";
+import type { AssistantMessage, AssistantPart, ContentPart, Message } from "../../core/message.js";
+import type { Target } from "./protocol.js";
+import { IMAGE_OMITTED } from "./wire.js";
+
+/** Replies whose signatures their own provider has since refused. */
+const disowned = new WeakSet<Message>();
+
+export function isOwn(message: Message, target: Target): boolean {
+  return message.role === "assistant" && message.model === target.id && !disowned.has(message);
+}
+
+/**
+ * A signature can be bound to an account, or to all that came before it, so a new key, an eviction or changed
+ * instructions would end a session for good. Once one is refused, the replies so far go as another model's would.
+ */
+export function disownSignatures(error: AgentError, { messages }: ModelRequest, target: Target): boolean {
+  if (error.code !== "bad_request" || !/signature|encrypted.content/i.test(error.message)) return false;
+  const signed = messages.filter(
+    (message) => isOwn(message, target) && message.content.some((part) => "meta" in part && part.meta),
+  );
+  for (const message of signed) disowned.add(message);
+  return signed.length > 0;
+}
+
+/**
+ * The parts of a reply that may go to `target`. Thinking needs its `meta`, which another model's and a partial reply's
+ * lacks, and something after it. Blank text needs a `meta` too.
+ */
+export function replayable(message: AssistantMessage, target: Target): AssistantPart[] {
+  const parts = (
+    isOwn(message, target) ? message.content : message.content.map(({ meta: _foreign, ...part }) => part)
+  ) as readonly AssistantPart[];
+  const kept = parts.filter(
+    (part) => part.type === "tool_call" || part.meta || (part.type === "text" && part.text.trim()),
+  );
+  return kept.slice(0, kept.findLastIndex(({ type }) => type !== "thinking") + 1);
+}
+
+/** The parts that `target` can take: no blank text, a note for each image that it would refuse, and never nothing. */
+export function readable(content: readonly ContentPart[], target: Target, formats: RegExp): ContentPart[] {
+  const parts = content.flatMap((part): ContentPart | [] => {
+    if (part.type === "text") return part.text.trim() ? part : [];
+    if (!target.vision) return { type: "text", text: IMAGE_OMITTED };
+    const mediaType = inlineImage(part.source)?.mediaType;
+    return !mediaType || formats.test(mediaType)
+      ? part
+      : { type: "text", text: `${IMAGE_OMITTED} This model does not take ${mediaType}.` };
+  });
+  return parts.length ? parts : [{ type: "text", text: "(no text)" }];
+}
+
+/** The content of a `data:` URL, or `undefined` for a web URL. */
+export function inlineImage(source: string): { mediaType: string; data: string } | undefined {
+  const [prefix, mediaType = ""] = /^data:([^;,]*);base64,/.exec(source) ?? [];
+  return prefix ? { mediaType, data: source.slice(prefix.length) } : undefined;
+}
+
+/** Neighbouring messages of one side. Tool results are on the user's. */
+export interface Turn<Part> {
+  readonly role: "user" | "assistant";
+  readonly parts: Part[];
+}
+
+/** Turns that alternate and end with the user's. A message that encodes to nothing is left out. */
+export function toTurns<Part>(messages: readonly Message[], encode: (message: Message) => Part[]): Turn<Part>[] {
+  const turns: Turn<Part>[] = [];
+  const add = (message: Message): void => {
+    const role = message.role === "assistant" ? "assistant" : "user";
+    const parts = encode(message);
+    const last = turns.at(-1);
+    if (last?.role === role) for (const part of parts) last.parts.push(part);
+    else if (parts.length) turns.push({ role, parts });
+  };
+  messages.forEach(add);
+  // A custom pipeline may ask for two replies in a row.
+  if (turns.at(-1)?.role !== "user") add({ role: "user", id: "", content: [{ type: "text", text: "Continue." }] });
+  return turns;
+}

@@ -1,0 +1,149 @@
+import type { Response, ResponseOutputItem, ResponseStreamEvent } from "openai/resources/responses/responses";
+import { type JsonObject, toJson } from "../../core/json.js";
+import { Draft, type DraftPart, stringIn } from "../http/draft.js";
+import type { Decoder } from "../http/protocol.js";
+import { countOf } from "../http/wire.js";
+
+type Kind = DraftPart["type"];
+
+const KINDS = new Map<string, Kind>([
+  ["message", "text"],
+  ["reasoning", "thinking"],
+  ["function_call", "tool_call"],
+]);
+
+const joined = (pieces: readonly { text?: string; refusal?: string }[] | undefined): string =>
+  (pieces ?? []).map(({ text, refusal }) => stringIn(text) ?? stringIn(refusal) ?? "").join("");
+
+/**
+ * Reads the events of a response, or a whole one. An item may come as deltas, whole when it is done, and whole again
+ * in the final response. Servers leave out any of the three, so each adds only what is still missing.
+ */
+export class ResponseDecoder extends Draft implements Decoder {
+  readonly #byPlace = new Map<string, DraftPart>();
+  readonly #latest = new Map<Kind, DraftPart>();
+  /** The event that carries each item's thinking. The same words in a second one count once. */
+  readonly #channels = new Map<DraftPart, string>();
+  readonly #done = new Set<DraftPart>();
+
+  push(payload: Record<string, unknown>): unknown {
+    const event = payload as unknown as ResponseStreamEvent;
+    switch (event.type) {
+      case "response.output_text.delta":
+        this.append(this.#at("text", event.output_index), event.delta);
+        break;
+      case "response.refusal.delta":
+        this.finishReason = "refusal";
+        this.append(this.#at("text", event.output_index), event.delta);
+        break;
+      case "response.function_call_arguments.delta":
+        this.append(this.#at("tool_call", event.output_index), event.delta);
+        break;
+      case "response.function_call_arguments.done":
+        this.#complete(this.#at("tool_call", event.output_index), event.arguments);
+        break;
+      case "response.reasoning_summary_text.delta":
+      case "response.reasoning_text.delta": {
+        const part = this.#at("thinking", event.output_index);
+        if (!part.text) this.#channels.set(part, event.type);
+        if (this.#channels.get(part) === event.type) this.append(part, event.delta);
+        break;
+      }
+      case "response.output_item.added":
+      case "response.output_item.done":
+        this.#readItemEvent(event.item, event.output_index, event.type.endsWith("done"));
+        break;
+      case "response.completed":
+      case "response.incomplete":
+      case "response.failed":
+        return this.#readResponse({ status: event.type.slice(9) as "failed", ...(event.response as object) });
+      case "error":
+        return payload.error ?? payload;
+      default:
+        return Array.isArray(payload.output) ? this.#readResponse(payload) : payload.error;
+    }
+    return undefined;
+  }
+
+  /** Items are found by place, since some gateways give one a new id in every event. */
+  #at(kind: Kind, place: number | undefined): DraftPart {
+    return (place === undefined ? this.#latest.get(kind) : this.#byPlace.get(kind + place)) ?? this.#start(kind, place);
+  }
+
+  #start(kind: Kind, place: number | undefined): DraftPart {
+    const part = this.open(kind);
+    this.#byPlace.set(kind + place, part);
+    this.#latest.set(kind, part);
+    return part;
+  }
+
+  #readItemEvent(item: ResponseOutputItem, place: number | undefined, isDone: boolean): void {
+    const kind = KINDS.get(item.type);
+    if (!kind) return;
+    let part = this.#byPlace.get(kind + place);
+    // Some servers give every item the same place. A call that is announced twice is still one call.
+    const isAnother =
+      item.type === "function_call" && part?.providerId
+        ? item.call_id !== part.providerId && (!isDone || this.#done.has(part))
+        : !isDone && !!part && this.#done.has(part);
+    if (!part || isAnother) part = this.#start(kind, place);
+    if (isDone) this.#readItem(part, item);
+    else if (item.type === "function_call") this.identify(part, item.name, item.call_id);
+  }
+
+  #readItem(part: DraftPart, item: ResponseOutputItem): void {
+    this.#done.add(part);
+    if (item.type === "function_call") {
+      this.identify(part, item.name, item.call_id);
+      this.#complete(part, item.arguments);
+    } else if (item.type === "message") {
+      this.#complete(part, joined(item.content));
+      if (item.content?.some(({ type }) => type === "refusal")) this.finishReason = "refusal";
+      if (stringIn(item.phase) && part.text.trim()) part.meta = { phase: item.phase as string };
+    } else if (item.type === "reasoning") {
+      const { id, summary, content, encrypted_content } = item;
+      this.#complete(part, joined(summary) || joined(content));
+      // An id alone cannot go back, since the server has stored nothing under it.
+      if (!encrypted_content && !joined(content)) return;
+      part.meta ??= toJson<object>({
+        id,
+        summary: summary ?? [],
+        content: content?.length ? content : undefined,
+        encrypted_content: encrypted_content ?? undefined,
+      }) as JsonObject;
+    }
+  }
+
+  /** Shows what the deltas left out. Where they disagree with the whole, shown text stays, and arguments do not. */
+  #complete(part: DraftPart, value: unknown): void {
+    const whole = typeof value === "string" ? value : JSON.stringify(value ?? undefined);
+    if (whole?.startsWith(part.text)) this.append(part, whole.slice(part.text.length));
+    else if (whole && part.type === "tool_call") part.text = whole;
+  }
+
+  #readResponse({ output, usage, status, error, incomplete_details }: Partial<Response>): unknown {
+    if (usage) {
+      this.usage = {
+        inputTokens: countOf(usage.input_tokens),
+        outputTokens: countOf(usage.output_tokens),
+        cachedTokens: countOf(usage.input_tokens_details?.cached_tokens),
+        reasoningTokens: countOf(usage.output_tokens_details?.reasoning_tokens),
+      };
+    }
+    if (error || (status && status !== "completed" && status !== "incomplete")) {
+      return error ?? `The response is ${status}.`;
+    }
+    // The nth item of a kind here is the nth that was streamed.
+    const streamed: Record<Kind, DraftPart[]> = { text: [], thinking: [], tool_call: [] };
+    for (const part of [...this.parts].reverse()) streamed[part.type].push(part);
+    for (const item of output ?? []) {
+      const kind = KINDS.get(item.type);
+      if (kind) this.#readItem(streamed[kind].pop() ?? this.open(kind), item);
+    }
+    this.finished = true;
+    if (status === "incomplete") {
+      this.finishReason = incomplete_details?.reason === "content_filter" ? "safety" : "length";
+    }
+    return undefined;
+  }
+}
