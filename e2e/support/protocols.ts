@@ -42,9 +42,3 @@ export async function readReply({ make }, response) {
   const session = await createAgent({ engine: make({ model: "m", maxRetries: 0, fetch: streaming(text) }) }).session();
   return { ...(await session.send("go", { steps: 1 }).result), parts: session.messages[1]?.content };
 }
-
-/** A PNG of one pixel, as base64. */
-export const PNG = Buffer.from(
-  "89504e470d0a1a0a0000000d49484452000000010000000108000000003a7e9b550000000a49444154789c636000000002000148afa4710000000049454e44ae426082",
-  "hex",
-).toString("base64");

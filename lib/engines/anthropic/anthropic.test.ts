@@ -65,6 +65,17 @@ describe("settings", () => {
     expect(requests.map(({ thinking }) => thinking.type)).toEqual(["disabled", "enabled", "enabled", "enabled"]);
   });
 
+  test("thinking stays off once another model has taken a step of its tool turn", async () => {
+    const { session, requests } = await talk(ANTHROPIC, [{ thinking: "Hm", ...calls("t") }, calls("t")], {
+      tools,
+      thinking: "low",
+    });
+    await session.send("go", { steps: 1 }).result;
+    await session.resume({ steps: 1, engine: (await serve(CHAT, [calls("t")])).engine }).result;
+    await session.resume().result;
+    expect(requests.map(({ thinking }) => thinking.type)).toEqual(["enabled", "disabled", "disabled"]);
+  });
+
   test.each(["", "/", "/v1", "/v1/"])("a baseURL that ends in %j works", async (end) => {
     const { url, requests } = await serve(ANTHROPIC);
     await (await createAgent({ engine: anthropic({ model: "m", baseURL: url + end }) }).session()).chat("go");

@@ -38,7 +38,7 @@ export class MessageDecoder extends Draft implements Decoder {
         if (event.delta?.stop_reason) this.#stop(event.delta.stop_reason);
         break;
       case "message_stop":
-        this.finished = true;
+        this.finished = this.closed = true;
         break;
       case "content_block_stop":
         break;

@@ -8,7 +8,7 @@ import type {
 } from "@anthropic-ai/sdk/resources/messages";
 import type { ModelRequest } from "../../core/engine.js";
 import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
-import { inlineImage, readable, replayable, type Turn, toTurns } from "../http/history.js";
+import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/history.js";
 import { askInWords } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { closedSchema, remembered, toolSchema } from "../http/schema.js";
@@ -37,7 +37,9 @@ export function messagesBody(request: ModelRequest, target: Target): object {
   let turns = encodeMessages(request.messages, target, true);
   let thinking = thinkingOf(request.thinking, generation);
   // Before 5, a forced call rules thinking out. So, with a budget, does a tool turn that began without it.
-  const clashes = isForced ? version < 5 : thinking.config?.type === "enabled" && !mayThink(turns);
+  const clashes = isForced
+    ? version < 5
+    : thinking.config?.type === "enabled" && !mayThink(request.messages, turns, target);
   if (clashes && thinking.config) thinking = thinkingOf("off", generation);
   if (thinking.config?.type === "disabled") turns = encodeMessages(request.messages, target, false);
 
@@ -73,8 +75,11 @@ export function messagesBody(request: ModelRequest, target: Target): object {
   return body;
 }
 
-/** Whether no tool turn is in progress, or the one that is began with thinking. */
-function mayThink(turns: Turns): boolean {
+/** Whether no tool turn is in progress, or the one that is began with thinking and is all this model's. */
+function mayThink(messages: readonly Message[], turns: Turns, target: Target): boolean {
+  const asked = messages.findLastIndex(({ role }, at) => role === "user" && messages[at - 1]?.role === "assistant");
+  if (messages.slice(asked + 1).some((message) => message.role === "assistant" && !isOwn(message, target)))
+    return false;
   const start = turns.findLastIndex(({ role, parts }) => role === "user" && parts[0]?.type !== "tool_result");
   return turns[start + 1]?.parts[0]?.type.endsWith("thinking") ?? true;
 }

@@ -2,7 +2,8 @@ import { createAgent } from "tabagent";
 import { gemini } from "tabagent/gemini";
 import { describe, expect, test, vi } from "vitest";
 import { calls, results, simple } from "../../../e2e/support/helpers.ts";
-import { CHAT, GEMINI, PNG, readReply, serve, talk } from "../../../e2e/support/protocols.ts";
+import { PNG } from "../../../e2e/support/image.ts";
+import { CHAT, GEMINI, readReply, serve, talk } from "../../../e2e/support/protocols.ts";
 import { testRecordings } from "../../../e2e/support/recordings.ts";
 
 testRecordings("gemini", gemini);
@@ -100,6 +101,7 @@ describe("reading", () => {
     [{ promptFeedback: { blockReason: "OTHER" } }, { status: "done", finishReason: "safety" }],
     [chunk(undefined, "RECITATION"), { status: "done", finishReason: "safety" }],
     [chunk(undefined, "PROHIBITED_CONTENT"), { status: "done", finishReason: "safety" }],
+    [chunk([{ functionCall: { name: "t" } }], "FUNCTION_CALL"), { status: "paused", finishReason: "tool_calls" }],
     [chunk([], "OTHER"), { error: { code: "provider", message: expect.stringContaining("OTHER") } }],
     [chunk([{ text: "a" }], "FINISH_REASON_UNSPECIFIED"), { error: { code: "network" } }],
     [chunk([{ functionCall: { name: "t", willContinue: true } }], "STOP"), { error: { code: "provider" } }],

@@ -4,6 +4,8 @@ import type { Decoder } from "../http/protocol.js";
 import { countOf } from "../http/wire.js";
 
 const BLOCKED = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED|SPII|LANGUAGE|ARMOR/;
+/** Any other reason is a plain stop: gateways have their own words for that. */
+const FAILED = /OTHER|UNEXPECTED|TOO_MANY|MISSING|MALFORMED|NO_IMAGE/;
 
 /** Reads the chunks of a reply. A whole reply has the shape of one chunk. */
 export class ContentDecoder extends Draft implements Decoder {
@@ -52,7 +54,7 @@ export class ContentDecoder extends Draft implements Decoder {
     else if (reason === "MALFORMED_FUNCTION_CALL") {
       // The call itself is withheld. One that cannot run stands for it, so that the model is asked to correct it.
       Object.assign(this.open("tool_call"), { name: "unknown", error: "The call did not run: it was malformed." });
-    } else if (reason !== "STOP") return `The reply ended with ${reason}. ${message ?? ""}`.trim();
+    } else if (FAILED.test(reason)) return `The reply ended with ${reason}. ${message ?? ""}`.trim();
     return undefined;
   }
 }

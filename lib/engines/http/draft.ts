@@ -22,6 +22,7 @@ export const stringIn = (value: unknown): string | undefined => (typeof value ==
 /** What the decoders of replies that come in ordered parts have in common. */
 export class Draft {
   finished = false;
+  closed = false;
   usage: Partial<Usage> | undefined;
   protected finishReason: FinishReason | undefined;
   protected readonly parts: DraftPart[] = [];

@@ -1,7 +1,7 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError, infoOf, messageOf } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
-import { isObject } from "../../core/json.js";
+import { isObject, isTooDeep } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import { abortable, onAbort } from "../../runtime/tasks.js";
@@ -54,7 +54,10 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
       });
       try {
         await exchange(options.fetch, url, { method: "POST", headers, body, signal }, stallMs, decoder);
-        return decoder.reply();
+        const reply = decoder.reply();
+        // A part's `meta` is stored and sent back as it came.
+        if (isTooDeep(reply)) throw new Failure("provider", "The server's reply is nested too deeply.");
+        return reply;
       } catch (failure) {
         signal.throwIfAborted();
         if (!(failure instanceof Failure)) throw failure;

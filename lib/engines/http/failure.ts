@@ -1,6 +1,6 @@
 import { head } from "../../core/clip.js";
 import { AgentError, type ErrorCode } from "../../core/errors.js";
-import { isObject } from "../../core/json.js";
+import { isObject, isTooDeep } from "../../core/json.js";
 
 /** Why one attempt failed, before secrets are taken out and it becomes an `AgentError`. */
 export class Failure {
@@ -33,16 +33,20 @@ const OVERFLOW =
   /context.(length|window|size|limit)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
 const UNKNOWN_MODEL = /model.{0,100}(not.found|not.exist|decommissioned)|(invalid|unknown|no such|not a valid).model/i;
 
+/** Any JSON as text. `String` throws on some objects, and `JSON.stringify` on deep ones. */
+const wordsOf = (value: unknown): string =>
+  typeof value === "string" ? value : (!isTooDeep(value) && JSON.stringify(value)) || "";
+
 /** Names the cause of an error response, or of an error inside a stream, which has no `status` of its own. */
 export function refusal(body: unknown, httpStatus?: number): Failure {
   const first: unknown = Array.isArray(body) ? body[0] : body;
   const inner = isObject(first) ? (first.error ?? first) : first;
   const error = isObject(inner) ? inner : { message: inner };
-  const said = typeof error.message === "string" ? error.message : (JSON.stringify(inner) ?? "");
-  const words = `${error.code} ${error.type} ${said.slice(0, 2000)}`;
+  const said = typeof error.message === "string" ? error.message : wordsOf(inner);
+  const words = `${wordsOf(error.code)} ${wordsOf(error.type)} ${said.slice(0, 2000)}`;
   const status =
     httpStatus ??
-    (Number(error.status_code ?? error.code) || (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
+    (Number(wordsOf(error.status_code ?? error.code)) || (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
 
   const [code, advice]: [ErrorCode, string] =
     status === 401 || status === 403 || /api.key.(not.valid|invalid)|authentication_error/i.test(words)

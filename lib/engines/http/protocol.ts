@@ -34,6 +34,8 @@ export interface Decoder {
   push(payload: Record<string, unknown>): unknown;
   /** Whether the provider has said why the reply ended. A stream that stops before that was dropped. */
   readonly finished: boolean;
+  /** Whether the protocol's last event has come, so that there is no need to wait for the server to hang up. */
+  readonly closed?: boolean;
   /** Called at `[DONE]`, for a protocol in which that ends a reply. */
   done?(): void;
   readonly usage: Partial<Usage> | undefined;

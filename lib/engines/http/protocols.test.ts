@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { createAgent, textOf } from "tabagent";
 import { describe, expect, test } from "vitest";
 import { call, calls, collect, lines, never, simple, streaming } from "../../../e2e/support/helpers.ts";
-import { ANTHROPIC, CHAT, GEMINI, PNG, PROTOCOLS, serve, talk } from "../../../e2e/support/protocols.ts";
+import { PNG } from "../../../e2e/support/image.ts";
+import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/protocols.ts";
 
 const tools = [simple("t", () => "half a pair: \ud83d"), simple("quiet", () => "")];
 const working = { thinking: "Let me see.", text: "One moment.", calls: [call("t", { city: "Kyōto" }), call("quiet")] };
@@ -65,6 +66,16 @@ describe.each(PROTOCOLS)("$name", (protocol) => {
       expect(lines(session.messages)).toEqual(["user: go", "assistant: Well", "user: again", "assistant: ok"]);
     },
   );
+
+  // Gemini's stream has no last event.
+  if (protocol !== GEMINI) {
+    test("a reply ends at its last event, though the server keeps the connection open", async () => {
+      const { session } = await talk(protocol, [
+        { text: "Hi", send: (response, events) => response.write(events.join("")) },
+      ]);
+      expect(await session.chat("go")).toBe("Hi");
+    });
+  }
 
   test("an error in mid-stream fails the run, keeps the text, and can be resumed", async () => {
     const send = (response, events) => {

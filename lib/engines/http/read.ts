@@ -8,9 +8,15 @@ import type { Decoder } from "./protocol.js";
 /** For one event, or one non-streaming reply, in characters. */
 const MAX_PAYLOAD_LENGTH = 32_000_000;
 
-const unreadable = (detail: string, retryable?: boolean): Failure =>
-  new Failure("provider", "The server's reply is not in this API's format. Check baseURL.", detail, retryable);
-const tooLarge = (): Failure => unreadable(`over ${MAX_PAYLOAD_LENGTH} characters in one piece`, false);
+const unreadable = (detail: string): Failure =>
+  new Failure("provider", "The server's reply is not in this API's format. Check baseURL.", detail);
+const tooLarge = (): Failure =>
+  new Failure(
+    "provider",
+    `A piece of the reply is larger than the limit of ${MAX_PAYLOAD_LENGTH} characters.`,
+    "",
+    false,
+  );
 const dropped = (detail?: string): Failure =>
   new Failure("network", "The connection dropped before the reply was complete. Resume to try again.", detail);
 
@@ -59,7 +65,7 @@ export async function readResponse(
   const stopListening = onAbort(signal, cancel);
   let broke: string | undefined;
   try {
-    while (reader && !ended) {
+    while (reader && !ended && !decoder.closed) {
       let bytes: Uint8Array | undefined;
       try {
         bytes = (await reader.read()).value;

@@ -39,8 +39,8 @@ export function functionOf(call: ToolCall): { name: string; arguments: string } 
 }
 
 /**
- * The ids that one request's calls go by. A call keeps its provider's id where this model made it and no earlier call
- * has it. Any other gets 9 letters and digits of our own id: the only shape that every provider accepts.
+ * The ids that one request's calls go by. A call keeps its provider's id where this model made it, it is legible and
+ * no earlier call has it. Any other gets 9 letters and digits of our own id: the only shape that every provider accepts.
  */
 export class WireIds {
   readonly #byCall = new Map<string, string>();
@@ -52,7 +52,9 @@ export class WireIds {
   }
 
   assign({ id, providerId }: ToolCall, { model }: AssistantMessage): string {
-    const wireId = providerId && model === this.#target.id && !this.#used.has(providerId) ? providerId : id.slice(-9);
+    const isUsable =
+      providerId && model === this.#target.id && !this.#used.has(providerId) && !/[^!-~]/.test(providerId);
+    const wireId = isUsable ? providerId : id.slice(-9);
     this.#used.add(wireId);
     this.#byCall.set(id, wireId);
     return wireId;

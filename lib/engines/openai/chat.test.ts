@@ -245,6 +245,13 @@ describe("sending", () => {
     expect(next.messages[1].reasoning_content).toBe("hm");
   });
 
+  test("Gemini's compatible endpoint gets the stand-in signature on another model's call", async () => {
+    const [, next] = await sent(signed, { model: "m" }, { model: "gemini-3-flash-preview" });
+    expect(next.messages[1].tool_calls[0].extra_content.google.thought_signature).toBe(
+      "skip_thought_signature_validator",
+    );
+  });
+
   test("Mistral gets its id shape, its role order and no unknown field", async () => {
     const mistral = { model: "mistral-small-latest", baseURL: "https://api.mistral.ai/v1" };
     const [, next] = await sent([delta({ index: 0, id: "call_long_id" }, "t", "{}")], { model: "gpt-4o" }, mistral);

@@ -1,5 +1,10 @@
-import type { Response, ResponseOutputItem, ResponseStreamEvent } from "openai/resources/responses/responses";
-import { type JsonObject, toJson } from "../../core/json.js";
+import type {
+  Response,
+  ResponseOutputItem,
+  ResponseReasoningItem,
+  ResponseStreamEvent,
+} from "openai/resources/responses/responses";
+import type { JsonObject } from "../../core/json.js";
 import { Draft, type DraftPart, stringIn } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
 import { countOf } from "../http/wire.js";
@@ -99,18 +104,11 @@ export class ResponseDecoder extends Draft implements Decoder {
     } else if (item.type === "message") {
       this.#complete(part, joined(item.content));
       if (item.content?.some(({ type }) => type === "refusal")) this.finishReason = "refusal";
-      if (stringIn(item.phase) && part.text.trim()) part.meta = { phase: item.phase as string };
+      const { phase } = item;
+      if ((phase === "commentary" || phase === "final_answer") && part.text.trim()) part.meta = { phase };
     } else if (item.type === "reasoning") {
-      const { id, summary, content, encrypted_content } = item;
-      this.#complete(part, joined(summary) || joined(content));
-      // An id alone cannot go back, since the server has stored nothing under it.
-      if (!encrypted_content && !joined(content)) return;
-      part.meta ??= toJson<object>({
-        id,
-        summary: summary ?? [],
-        content: content?.length ? content : undefined,
-        encrypted_content: encrypted_content ?? undefined,
-      }) as JsonObject;
+      this.#complete(part, joined(item.summary) || joined(item.content));
+      part.meta ??= replayOf(item);
     }
   }
 
@@ -138,12 +136,29 @@ export class ResponseDecoder extends Draft implements Decoder {
     for (const part of [...this.parts].reverse()) streamed[part.type].push(part);
     for (const item of output ?? []) {
       const kind = KINDS.get(item.type);
-      if (kind) this.#readItem(streamed[kind].pop() ?? this.open(kind), item);
+      const part = kind && (streamed[kind].pop() ?? this.open(kind));
+      // A finished call stands: if this list skips one, the next one's arguments must not become its own.
+      if (part && !(kind === "tool_call" && part.text && this.#done.has(part))) this.#readItem(part, item);
     }
-    this.finished = true;
+    this.finished = this.closed = true;
     if (status === "incomplete") {
       this.finishReason = incomplete_details?.reason === "content_filter" ? "safety" : "length";
     }
     return undefined;
   }
+}
+
+/** What goes back of a reasoning item. An id alone cannot, since the server has stored nothing under it. */
+function replayOf({ id, summary, content, encrypted_content }: ResponseReasoningItem): JsonObject | undefined {
+  const pieces = (type: string, list: readonly { text: string }[] | undefined): JsonObject[] =>
+    (list ?? []).map(({ text }) => ({ type, text: stringIn(text) ?? "" }));
+  const encrypted = stringIn(encrypted_content);
+  const isReadable = !!joined(content);
+  if (!encrypted && !isReadable) return undefined;
+  return {
+    ...(stringIn(id) && { id }),
+    summary: pieces("summary_text", summary),
+    ...(isReadable && { content: pieces("reasoning_text", content) }),
+    ...(encrypted && { encrypted_content: encrypted }),
+  };
 }

@@ -78,6 +78,7 @@ describe("reading", () => {
     ["only in the final response", [end(...all)]],
     ["only when done", [...all.map(done), end()]],
     ["when done, and again at the end", [...all.map(done), end(...all)]],
+    ["when done, and only in part at the end", [...all.map(done), end(fn(2))]],
     ["done twice", [...all.map(done), done(fn(2), 2), end(...all)]],
     [
       "only as deltas",
