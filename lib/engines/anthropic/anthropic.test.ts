@@ -160,6 +160,15 @@ describe("reading", () => {
     expect(parts.map(({ error }) => error)).toEqual([undefined, expect.stringContaining("cut off")]);
   });
 
+  test("a repeated message_start is skipped, and another message's is a failure", async () => {
+    const begin = (id) => ({ type: "message_start", message: { id, content: [use({ n: 1 })] } });
+    expect((await readReply(ANTHROPIC, [begin("a"), begin("a"), stop])).parts).toHaveLength(1);
+    expect(await readReply(ANTHROPIC, [begin("a"), begin("b"), stop])).toMatchObject({
+      error: { code: "provider" },
+      parts: undefined,
+    });
+  });
+
   test("[DONE] does not end a message", async () => {
     expect((await readReply(ANTHROPIC, [start(0, use({})), "[DONE]"])).error.code).toBe("network");
   });

@@ -19,6 +19,7 @@ export class MessageDecoder extends Draft implements Decoder {
   readonly #blocks = new Map<number, DraftPart | undefined>();
   /** Calls whose block came with its arguments. Deltas, if any follow, take their place. */
   readonly #prefilled = new Set<DraftPart>();
+  #id?: string;
   #counts: Partial<Usage | MessageDeltaUsage> = {};
 
   push(payload: Record<string, unknown>): unknown {
@@ -31,7 +32,10 @@ export class MessageDecoder extends Draft implements Decoder {
         this.#blocks.set(event.index, this.#readBlock(event.content_block));
         break;
       case "message_start":
-        this.#readMessage(event.message);
+        // A gateway that retries may splice a second answer on, and its calls would then run twice.
+        if (this.parts.length && event.message.id !== this.#id) return "A second message began inside the first.";
+        this.#id = event.message.id;
+        if (!this.parts.length) this.#readMessage(event.message);
         break;
       case "message_delta":
         this.#readUsage(event.usage);

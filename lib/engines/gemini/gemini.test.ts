@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { createAgent } from "tabagent";
 import { gemini } from "tabagent/gemini";
 import { describe, expect, test, vi } from "vitest";
@@ -104,7 +105,14 @@ describe("reading", () => {
     [chunk([{ functionCall: { name: "t" } }], "FUNCTION_CALL"), { status: "paused", finishReason: "tool_calls" }],
     [chunk([], "OTHER"), { error: { code: "provider", message: expect.stringContaining("OTHER") } }],
     [chunk([{ text: "a" }], "FINISH_REASON_UNSPECIFIED"), { error: { code: "network" } }],
-    [chunk([{ functionCall: { name: "t", willContinue: true } }], "STOP"), { error: { code: "provider" } }],
+    [
+      chunk([{ functionCall: { name: "t", willContinue: true } }], "STOP"),
+      { parts: [{ error: expect.stringContaining("cut off") }] },
+    ],
+    ...["a", "$", "$.a[", "$.a[999999999]"].map((jsonPath) => [
+      chunk([{ functionCall: { name: "t", partialArgs: [{ jsonPath, numberValue: 1 }] } }], "STOP"),
+      { error: { code: "provider" } },
+    ]),
     [{ error: { code: 400, message: "API key not valid. Please pass a valid API key." } }, { error: { code: "auth" } }],
     [
       { error: { code: 400, message: "The input token count (9) exceeds the maximum number of tokens allowed (8)." } },
@@ -120,6 +128,47 @@ describe("reading", () => {
       { type: "text", text: "ab", meta: { signature: "1" } },
       { type: "text", text: "c", meta: { signature: "2" } },
     ]);
+  });
+
+  test("any arguments that come in pieces are put together", async () => {
+    const key = fc.oneof(fc.constantFrom("__proto__", "constructor", "a", "it's"), fc.string());
+    const { object } = fc.letrec((tie) => ({
+      object: fc.dictionary(key, tie("value"), { minKeys: 1, maxKeys: 3 }),
+      value: fc.oneof(
+        { maxDepth: 3 },
+        fc.string(),
+        fc.nat(),
+        fc.boolean(),
+        fc.constant(null),
+        tie("object"),
+        fc.array(tie("value"), { minLength: 1, maxLength: 3 }),
+      ),
+    }));
+    const stepTo = (name) =>
+      /^\w+$/.test(name)
+        ? `.${name}`
+        : name.length % 2
+          ? `[${JSON.stringify(name)}]`
+          : `['${name.replace(/['\\]/g, "\\$&")}']`;
+    const piecesOf = (value, jsonPath) => {
+      if (value === null) return [{ jsonPath, nullValue: "NULL_VALUE" }];
+      if (typeof value === "string")
+        return [value.slice(0, 2), value.slice(2)].map((stringValue) => ({ jsonPath, stringValue }));
+      if (typeof value !== "object")
+        return [{ jsonPath, [typeof value === "number" ? "numberValue" : "boolValue"]: value }];
+      return Object.entries(value).flatMap(([name, inner]) =>
+        piecesOf(inner, jsonPath + (Array.isArray(value) ? `[${name}]` : stepTo(name))),
+      );
+    };
+    const property = fc.asyncProperty(object, async (input) => {
+      const pieces = piecesOf(input, "$").map((piece) => ({ partialArgs: [piece], willContinue: true }));
+      const chunks = [{ name: "t", willContinue: true }, ...pieces, {}, { name: "u" }].map((functionCall) =>
+        chunk([{ functionCall }]),
+      );
+      const { parts } = await readReply(GEMINI, [...chunks, chunk([], "STOP")]);
+      expect(JSON.stringify(parts.map((part) => part.error ?? part.input))).toBe(JSON.stringify([input, {}]));
+    });
+    await fc.assert(property, { seed: 5 });
   });
 
   test("after a malformed call, the model is asked again", async () => {

@@ -1,7 +1,8 @@
-import type { GenerateContentResponse, Part } from "@google/genai";
-import { Draft, stringIn } from "../http/draft.js";
+import type { FunctionCall, GenerateContentResponse, Part } from "@google/genai";
+import { Draft, type DraftPart, stringIn } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
 import { countOf } from "../http/wire.js";
+import { PartialArgs } from "./partial-args.js";
 
 const BLOCKED = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED|SPII|LANGUAGE|ARMOR/;
 /** Any other reason is a plain stop: gateways have their own words for that. */
@@ -9,6 +10,9 @@ const FAILED = /OTHER|UNEXPECTED|TOO_MANY|MISSING|MALFORMED|NO_IMAGE/;
 
 /** Reads the chunks of a reply. A whole reply has the shape of one chunk. */
 export class ContentDecoder extends Draft implements Decoder {
+  /** The call whose arguments are still coming. */
+  #streaming?: { part: DraftPart; args: PartialArgs };
+
   push(payload: Record<string, unknown>): unknown {
     const { candidates, usageMetadata: usage, promptFeedback } = payload as Partial<GenerateContentResponse>;
     // Vertex sends usage with no counts in it until the last chunk.
@@ -23,17 +27,15 @@ export class ContentDecoder extends Draft implements Decoder {
     }
     const candidate = candidates?.[0];
     for (const part of candidate?.content?.parts ?? []) this.#readPart(part);
-    const reason = promptFeedback?.blockReason ? "SAFETY" : stringIn(candidate?.finishReason);
+    const isBlocked = promptFeedback?.blockReason && !/UNSPECIFIED/.test(promptFeedback.blockReason);
+    const reason = isBlocked ? "SAFETY" : stringIn(candidate?.finishReason);
     return payload.error ?? (reason && this.#stop(reason, candidate?.finishMessage));
   }
 
   #readPart({ text, thought, functionCall: call, thoughtSignature }: Part): void {
     const signature = stringIn(thoughtSignature);
     if (call) {
-      if (call.partialArgs || call.willContinue) throw new Error("streamFunctionCallArguments is not supported");
-      const part = this.open("tool_call");
-      this.identify(part, call.name, call.id);
-      this.append(part, JSON.stringify(call.args ?? {}));
+      const part = this.#readCall(call);
       if (signature) part.meta = { signature };
     } else if (stringIn(text) || signature) {
       // A stream cuts one part into pieces, and signs the first or the last. Two signatures are two parts.
@@ -43,6 +45,16 @@ export class ContentDecoder extends Draft implements Decoder {
       this.append(part, text);
       if (signature) part.meta = { signature };
     }
+  }
+
+  #readCall({ name, id, args, partialArgs, willContinue }: FunctionCall): DraftPart {
+    const call = (!name && this.#streaming) || { part: this.open("tool_call"), args: new PartialArgs() };
+    this.identify(call.part, name, id);
+    for (const piece of partialArgs ?? []) call.args.add(piece);
+    this.#streaming = willContinue ? call : undefined;
+    call.part.error = willContinue ? "The call did not run: its arguments were cut off." : undefined;
+    if (!willContinue) this.append(call.part, JSON.stringify(args ?? call.args.value));
+    return call.part;
   }
 
   /** Returns the error, if the reason is one. */
