@@ -16,7 +16,11 @@ function scriptTagBundle(): Plugin {
         );
       });
     },
-    writeBundle: ({ dir }) => cpSync("dist/browser", `${dir}/tabagent`, { recursive: true }),
+    writeBundle({ dir }) {
+      // That page runs no local model, and the demo has its own copy of the 43 MB runtime.
+      const filter = (path: string): boolean => !/^(local|\.)/.test(basename(path));
+      cpSync("dist/browser", `${dir}/tabagent`, { recursive: true, filter });
+    },
   };
 }
 
@@ -25,6 +29,8 @@ export default defineConfig({
   appType: "mpa", // A missing file must be a 404, or a model loader caches index.html in its place.
   plugins: [react(), scriptTagBundle()],
   worker: { format: "es" },
+  // Only a worker imports them, so they would be found late, and the page would reload in the middle of a run.
+  optimizeDeps: { exclude: ["@huggingface/transformers", "@mlc-ai/web-xgrammar"] },
   server: { open: !process.env.CI },
   build: { outDir: "dist-demo", chunkSizeWarningLimit: 1200 },
 });

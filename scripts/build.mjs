@@ -1,23 +1,53 @@
 // Builds dist/: the modules and their types, and dist/browser for pages with no bundler.
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
 import { root, run } from "./shell.mjs";
 
 const dist = join(root, "dist");
+const browser = join(dist, "browser");
 rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib");
 
-await build({
-  cwd: dist,
-  input: { tabagent: "./browser.js", sessions: "./sessions/index.js", testing: "./testing/index.js" },
-  platform: "browser",
-  preserveEntrySignatures: "allow-extension",
-  output: {
-    dir: join(dist, "browser"),
-    minify: true,
-    comments: { legal: true, annotation: false, jsdoc: false },
-    // All that tabagent.js needs at once goes in one chunk, which compresses better than several.
-    codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] },
+const bundle = (input, { plugins, ...output }) =>
+  build({
+    cwd: dist,
+    input,
+    plugins,
+    platform: "browser",
+    preserveEntrySignatures: "allow-extension",
+    output: { dir: browser, minify: true, comments: { legal: true, annotation: false, jsdoc: false }, ...output },
+  });
+
+await bundle(
+  {
+    tabagent: "./browser.js",
+    models: "./engines/models/index.js",
+    sessions: "./sessions/index.js",
+    testing: "./testing/index.js",
   },
-});
+  // All that tabagent.js needs at once goes in one chunk, which compresses better than several.
+  { codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
+);
+
+// Bundled apart, so that tabagent.js exports nothing for their sake. They take only its error class, for `instanceof`.
+const sharedErrorClass = {
+  name: "shared-error-class",
+  resolveId: (id) => (id === "./tabagent.js" ? { id, external: true } : null),
+  load(id) {
+    if (id !== join(dist, "core", "errors.js")) return null;
+    const helpers = readFileSync(id, "utf8").replace("export class AgentError ", "class Unused ");
+    return `import { AgentError } from "./tabagent.js"; export { AgentError }; ${helpers}`;
+  },
+};
+await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, { plugins: [sharedErrorClass] });
+
+const copiedPeers = {
+  name: "copied-peers",
+  resolveId: (id) => (id === "./peers.js" ? join(dist, "engines/local/worker/copied-peers.js") : null),
+};
+await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });
+
+// The model runtime makes this folder ready to copy. It is too large for the npm package, whose users copy their own.
+run("node", "dist/engines/local/copy-runtime.js", "dist/browser");
+writeFileSync(join(browser, ".npmignore"), "local-runtime\n");

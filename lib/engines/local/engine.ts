@@ -1,0 +1,134 @@
+import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
+import { AgentError } from "../../core/errors.js";
+import type { EngineEvent } from "../../core/events.js";
+import { spawn } from "../../runtime/tasks.js";
+import { ReplyReader } from "../../text/reply-reader.js";
+import { chatTemplate } from "../../text/templates.js";
+import { demandOf } from "../../text/text-request.js";
+import { type Connection, connect } from "./connection.js";
+import { type Device, place } from "./device.js";
+import { assertOptions, type LocalOptions } from "./options.js";
+import { presets } from "./presets.js";
+import { createPrompter, type Prompter } from "./prompt.js";
+import { isComplete, shelfOf } from "./shelf.js";
+import { locate } from "./source.js";
+
+export interface LocalStatus {
+  /** Where the model runs, or would. */
+  readonly device: Device;
+  /** For a preset, the approximate size of the weights that this device would use. */
+  readonly downloadBytes?: number;
+  /** Whether the model can load with no download. */
+  readonly cached: boolean;
+  /** Whether it is in memory. */
+  readonly loaded: boolean;
+}
+
+export interface LocalEngine extends Engine {
+  /** Downloads and starts the model ahead of the first run. The download stops once nobody waits for it. */
+  load(options?: { readonly signal?: AbortSignal }): Promise<void>;
+  /** Frees the model's memory, and fails the requests in progress. The next request loads it again. */
+  unload(): Promise<void>;
+  /** Unloads the model, and deletes what was downloaded. */
+  clearCache(): Promise<void>;
+  /** Downloads nothing, and starts no worker. */
+  status(): Promise<LocalStatus>;
+}
+
+/** One worker, and what is known of the model in it. */
+interface Instance {
+  readonly connection: Connection;
+  /** Set once the model has loaded. */
+  prompter?: Prompter;
+  /** How many callers are waiting for the load. */
+  waiting: number;
+}
+
+const CANCELLED = "The download was cancelled.";
+
+/** A model that runs on this device, in a worker. Sessions that share the engine take turns. */
+export function local(options: LocalOptions = {}): LocalEngine {
+  assertOptions(options);
+  const { model = presets[0].model, parser, constrain = true, prefixCache = true, onProgress } = options;
+  const preset = presets.find((preset) => preset.model === model);
+  const { contextWindow = preset?.contextWindow ?? 4096, template: given } = options;
+  const template = typeof given === "object" && "render" in given ? given : given && chatTemplate(given);
+  const source = locate(model, options);
+  let current: Instance | undefined;
+
+  function open(): Instance {
+    if (current && !current.connection.isClosed) return current;
+    const setup = place(options, preset).then((placement) => ({ ...placement, source }));
+    current = { connection: connect(setup, (progress) => spawn(() => onProgress?.(progress))), waiting: 0 };
+    return current;
+  }
+
+  async function load(signal: AbortSignal | undefined): Promise<[Connection, Prompter]> {
+    signal?.throwIfAborted();
+    const instance = open();
+    const { connection } = instance;
+    instance.waiting++;
+    try {
+      const info = instance.prompter ? undefined : await connection.ask("load", undefined, { signal });
+      if (info) instance.prompter ??= createPrompter(info, { parser, template, constrain });
+      return [connection, instance.prompter as Prompter];
+    } finally {
+      if (!--instance.waiting && !instance.prompter) connection.close(new AgentError("aborted", CANCELLED));
+    }
+  }
+
+  async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
+    const { signal, tools, toolChoice, temperature, maxOutputTokens = 4096 } = request;
+    const [connection, prompter] = await load(signal);
+    const reader = new ReplyReader({ parser: prompter.parser, tools, toolChoice }, request.stream ? emit : undefined);
+    const generation = { ...prompter.write(request), temperature, maxOutputTokens, contextWindow, prefixCache };
+    const { usage, isCutOff } = await connection.ask("generate", generation, {
+      signal,
+      onText: (text) => reader.push(text),
+    });
+    const content = reader.end(isCutOff ? "length" : "stop").map((part) => {
+      const isOtherTool = typeof toolChoice === "object" && part.type === "tool_call" && part.name !== toolChoice.name;
+      return isOtherTool ? { error: demandOf(request), ...part } : part;
+    });
+    return { content, usage, ...(isCutOff && { finishReason: "length" }) };
+  }
+
+  async function tokenizer(text: string): Promise<number> {
+    try {
+      return await open().connection.ask("count", text);
+    } catch (error) {
+      // Someone else's cancel ended the worker.
+      if (error instanceof AgentError && error.message === CANCELLED) return tokenizer(text);
+      throw error;
+    }
+  }
+
+  async function unload(): Promise<void> {
+    await current?.connection.close(new AgentError("aborted", "The model was unloaded."));
+  }
+
+  return {
+    id: `local/${model}`,
+    contextWindow,
+    vision: false,
+    formatter: parser?.formatter?.bind(parser),
+    tokenizer,
+    generate,
+    load: async ({ signal } = {}) => void (await load(signal)),
+    unload,
+    async clearCache() {
+      await unload();
+      await shelfOf(source).clear();
+    },
+    async status() {
+      const { device, dtypes } = await place(options, preset);
+      const shelf = shelfOf(source);
+      return {
+        device,
+        downloadBytes: dtypes[0] && preset?.downloadBytes[dtypes[0]],
+        cached: source.url ? await isComplete(shelf, dtypes) : !!(await shelf.read("config.json")),
+        loaded: !!current?.prompter && !current.connection.isClosed,
+      };
+    },
+  };
+}

@@ -1,0 +1,93 @@
+// What the engine and its worker say to each other.
+import type { ErrorInfo } from "../../core/errors.js";
+import type { JsonObject } from "../../core/json.js";
+import type { Usage } from "../../core/message.js";
+import type { Turn } from "../../text/templates.js";
+import type { Placement } from "./device.js";
+import type { Source } from "./source.js";
+
+export interface LoadProgress {
+  /** `start` is the wait between the last byte and the model being ready. A cached model has no `download`. */
+  readonly stage: "download" | "start" | "ready";
+  /** Bytes downloaded. */
+  readonly loaded: number;
+  /** Bytes to download. It grows as more files begin. */
+  readonly total: number;
+}
+
+export interface Setup extends Placement {
+  readonly source: Source;
+}
+
+export interface ModelInfo {
+  /** The source of the model's own chat template, or "". */
+  readonly template: string;
+  /** The tokens that the tokenizer finds in a text before it splits it. */
+  readonly controlTokens: readonly string[];
+}
+
+/** The input of the model's own chat template. */
+export interface Chat {
+  readonly messages: readonly Turn[];
+  readonly tools?: readonly object[];
+  readonly thinking?: boolean;
+}
+
+export interface CallRules {
+  /** What every call starts with. */
+  readonly trigger: string;
+  /** If the reply must be a call, the text that it is made to start with. */
+  readonly forced?: string;
+  /** If calls are constrained, the forms that they may take after the trigger. */
+  readonly forms?: readonly CallForm[];
+}
+
+export interface CallForm {
+  readonly before: string;
+  readonly parameters: JsonObject;
+  readonly after: string;
+}
+
+export interface Generation {
+  readonly prompt: string | Chat;
+  /** Texts that end the turn, besides the model's own end tokens. */
+  readonly stops: readonly string[];
+  readonly calls?: CallRules;
+  /** The schema that the answer is held to. */
+  readonly output?: JsonObject;
+  /** If the model has thinking tags. */
+  readonly thinking?: { readonly open: string; readonly close: string; readonly budget: number };
+  readonly temperature?: number;
+  readonly maxOutputTokens: number;
+  readonly contextWindow: number;
+  readonly prefixCache: boolean;
+}
+
+export interface Generated {
+  readonly usage: Usage;
+  readonly isCutOff: boolean;
+}
+
+export interface Jobs {
+  count(text: string): number;
+  load(nothing: undefined): ModelInfo;
+  generate(generation: Generation): Generated;
+}
+
+export type Job = {
+  [Name in keyof Jobs]: { readonly type: Name; readonly id: number; readonly input: Parameters<Jobs[Name]>[0] };
+}[keyof Jobs];
+
+export type ToWorker =
+  | { readonly type: "setup"; readonly setup: Setup }
+  | Job
+  | { readonly type: "stop"; readonly id: number }
+  | { readonly type: "exit" };
+
+export type FromWorker =
+  | { readonly type: "exited" }
+  | { readonly type: "progress"; readonly progress: LoadProgress }
+  | { readonly type: "text"; readonly id: number; readonly text: string }
+  | { readonly type: "done"; readonly id: number; readonly result: unknown }
+  /** With no `id`, the worker is broken, and every job has failed. */
+  | { readonly type: "failed"; readonly id?: number; readonly error: ErrorInfo };

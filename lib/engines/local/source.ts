@@ -1,0 +1,45 @@
+import { AgentError } from "../../core/errors.js";
+import { builtin } from "./builtin.js";
+
+/** Where a model's files are. */
+export interface Source {
+  /** The folder to download from, ending in a slash. */
+  readonly url?: string;
+  /** In Node: where downloads are kept or, with no `url`, the model's own folder. */
+  readonly folder?: string;
+}
+
+interface SourceOptions {
+  readonly hubURL?: string;
+  readonly revision?: string;
+  readonly cacheDir?: string;
+}
+
+const HUB_ID = /^\w[\w.-]*\/\w[\w.-]*$/;
+
+export function locate(model: string, options: SourceOptions): Source {
+  const { hubURL = "https://huggingface.co", revision = "main", cacheDir } = options;
+  const [fs, os, path, urls] = [builtin("node:fs"), builtin("node:os"), builtin("node:path"), builtin("node:url")];
+  const inNode = fs && os && path && urls;
+  if (inNode && !/^https?:/i.test(model)) {
+    if (model.startsWith("file:")) return { folder: urls.fileURLToPath(model) };
+    if (!HUB_ID.test(model) || fs.existsSync(path.join(model, "config.json"))) return { folder: path.resolve(model) };
+  }
+  const url = HUB_ID.test(model)
+    ? `${folderURL(hubURL, "hubURL")}${model}/resolve/${encodeURIComponent(revision)}/`
+    : folderURL(model, "model");
+  if (!inNode) return { url };
+  const root = cacheDir ?? path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "tabagent");
+  return { url, folder: path.resolve(root, encodeURIComponent(url)) };
+}
+
+/** Resolved against the page, since a worker would resolve it against its own script. */
+export function folderURL(text: string, option: string): string {
+  try {
+    const url = new URL(text, globalThis.document?.baseURI ?? globalThis.location?.href);
+    if (url.host && !url.username && !url.password && !url.search && !url.hash) return url.href.replace(/\/?$/, "/");
+  } catch {
+    // Reported below, without the URL, which may hold a secret.
+  }
+  throw new AgentError("invalid_config", `${option} must be the URL of a folder, with no password, query or hash.`);
+}

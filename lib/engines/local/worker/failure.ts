@@ -1,0 +1,27 @@
+import { AgentError, messageOf } from "../../../core/errors.js";
+
+export function outOfMemory(detail: string): AgentError {
+  const advice = "Close other tabs, or use a smaller model, `dtype` or `contextWindow`.";
+  return new AgentError("out_of_memory", `There is not enough memory for the model. ${advice} (${detail})`);
+}
+
+export function lostGpu(detail: string): AgentError {
+  const advice = 'Try again, which reloads the model, or set `device: "wasm"`.';
+  return new AgentError("provider", `The GPU was lost. ${advice} (${detail})`);
+}
+
+/** The runtime throws plain errors, so their text is all there is to go on. */
+export function explain(error: unknown): AgentError {
+  if (error instanceof AgentError) return error;
+  const detail = messageOf(error);
+  if (/out of memory|bad_alloc|allocation failed|(failed to|could not|cannot) allocate/i.test(detail)) {
+    return outOfMemory(detail);
+  }
+  if (/device.{0,10} lost|external instance|mapAsync/i.test(detail)) return lostGpu(detail);
+  if (/no available backend/i.test(detail)) {
+    const advice =
+      "Check the connection, that its .wasm and .mjs files are served, and that a Content Security Policy allows 'wasm-unsafe-eval'.";
+    return new AgentError("missing_dependency", `The ONNX runtime did not start. ${advice} (${detail})`);
+  }
+  return new AgentError("provider", `The model failed, and will be reloaded for the next request: ${detail}`);
+}
