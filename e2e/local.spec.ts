@@ -53,13 +53,14 @@ async function say(engine, text, onDelta = () => {}, options = {}) {
 Object.assign(window, { library, local, toolLoop, say });
 `;
 
-for (const [name, device, headers] of [
+for (const [name, device, headers, options] of [
   ["WebGPU, which it picks by itself", undefined, {}],
   ["WASM", "wasm", {}],
+  ["WASM, with 16-bit tensors and a data file,", "wasm", {}, { packed: true }],
   ["WASM with threads", "wasm", ISOLATED],
 ]) {
   test(`a tool loop on ${name} gives the tokens that Node gives with no cache`, async ({ page, visit }) => {
-    const { model } = await visit({ headers });
+    const { model } = await visit({ headers, model: options });
     const result = await page.evaluate((device) => toolLoop(library, local({ model: "./model", device })), device);
     const reference = local({ model, prefixCache: false });
     const { texts } = await toolLoop(library, reference).finally(reference.unload);

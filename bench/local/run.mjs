@@ -4,6 +4,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { Validator } from "@cfworker/json-schema";
 import { chromium } from "@playwright/test";
+import { preview } from "vite";
 import { boundedSchema } from "../../e2e/support/bounded-schemas.js";
 import { seededRandom, writeSeededModel } from "../../e2e/support/seeded-model.js";
 import { findChromium } from "../../scripts/browser.mjs";
@@ -13,8 +14,6 @@ const ROUNDS = 7;
 const CALLS = 200;
 
 run("node", "scripts/build.mjs");
-// Node 20 cannot import the tests' TypeScript server, and Vite's preview serves a folder just as well.
-const { preview } = await import("vite");
 
 const site = mkdtempSync(join(tmpdir(), "tabagent-bench-"));
 symlinkSync(join(root, "dist/browser"), join(site, "tabagent"), "junction");
@@ -24,10 +23,9 @@ writeSeededModel(join(site, "models/timed"), { width: 256, layers: 4, merges: 80
 writeSeededModel(join(site, "models/tiny"));
 
 const server = await preview({
-  root: site,
   configFile: false,
   appType: "mpa",
-  build: { outDir: "." },
+  build: { outDir: site },
   preview: { port: 0, host: "127.0.0.1" },
 });
 const browser = await chromium.launch({ executablePath: await findChromium() });

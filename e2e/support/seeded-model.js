@@ -4,7 +4,7 @@ import { join } from "node:path";
 import proto from "onnx-proto";
 
 const { ModelProto } = proto.onnx;
-const [FLOAT, INT64] = [1, 7];
+const [FLOAT, INT64, FLOAT16] = [1, 7, 10];
 const POSITIONS = 8192;
 
 const qwenFile = (name) =>
@@ -48,10 +48,21 @@ function tokenizerOf(merges, extraTokens) {
  * - `after` steers it, for tests that need certain text: `{ a: "b" }` makes token b the likeliest after token a,
  *   and `{ a: ["b", "c"] }` makes c the runner-up. Tokens are spelled as in tokenizer.json, where Ċ is a line break.
  * - `recurrent` adds a state that cannot be cropped, as LFM2 has.
+ * - `packed` lays it out as large exports are: a cache and logits in 16 bits, and weights in a data file.
  * - `hungry` makes it ask for 4 GB once it has read more than 500 tokens.
  */
 export function writeSeededModel(folder, options = {}) {
-  const { seed = 1, width = 32, layers = 2, merges = 500, extraTokens = [], after = {}, recurrent = false } = options;
+  const {
+    seed = 1,
+    width = 32,
+    layers = 2,
+    merges = 500,
+    extraTokens = [],
+    after = {},
+    recurrent,
+    hungry,
+    packed,
+  } = options;
   const tokenizer = tokenizerOf(merges, extraTokens);
   const idOf = (token) =>
     tokenizer.added_tokens.find(({ content }) => content === token)?.id ?? tokenizer.model.vocab[token];
@@ -70,6 +81,7 @@ export function writeSeededModel(folder, options = {}) {
       num_attention_heads: width / 16,
       num_key_value_heads: width / 16,
       max_position_embeddings: POSITIONS,
+      "transformers.js_config": { use_external_data_format: !!packed },
     },
     "generation_config.json": { eos_token_id: [idOf("<|im_end|>"), idOf("<|endoftext|>")] },
     "tokenizer.json": tokenizer,
@@ -77,13 +89,22 @@ export function writeSeededModel(folder, options = {}) {
   };
   mkdirSync(join(folder, "onnx"), { recursive: true });
   for (const [name, json] of Object.entries(files)) writeFileSync(join(folder, name), JSON.stringify(json));
-  const graph = graphOf({ seed, width, layers, tokens, steering, recurrent, hungry: options.hungry });
+  const graph = graphOf({ seed, width, layers, tokens, steering, recurrent, hungry, packed });
+  if (packed) {
+    const largest = graph.initializer.reduce((a, b) => (a.rawData.length > b.rawData.length ? a : b));
+    writeFileSync(join(folder, "onnx/model.onnx_data"), largest.rawData);
+    Object.assign(largest, {
+      rawData: null,
+      dataLocation: 1,
+      externalData: [{ key: "location", value: "model.onnx_data" }],
+    });
+  }
   const model = ModelProto.create({ irVersion: 8, opsetImport: [{ version: 17 }], graph });
   writeFileSync(join(folder, "onnx/model.onnx"), ModelProto.encode(model).finish());
   return folder;
 }
 
-function graphOf({ seed, width, layers, tokens, steering, recurrent, hungry }) {
+function graphOf({ seed, width, layers, tokens, steering, recurrent, hungry, packed }) {
   const [heads, headSize] = [width / 16, 16];
   const vocabulary = padded(tokens);
   const random = seededRandom(seed);
@@ -115,6 +136,8 @@ function graphOf({ seed, width, layers, tokens, steering, recurrent, hungry }) {
     list.push({ name, type: { tensorType: { elemType, shape: { dim } } } });
     return name;
   };
+  const outerType = packed ? FLOAT16 : FLOAT;
+  const cast = (x, to, output) => op(packed ? "Cast" : "Identity", [x], packed ? { to } : {}, output);
   const dense = (x, rows, columns) => op("MatMul", [x, weights(rows, columns)]);
   const normalize = (x) => {
     const meanSquare = op("ReduceMean", [op("Mul", [x, x])], { axes: [-1] });
@@ -157,9 +180,9 @@ function graphOf({ seed, width, layers, tokens, steering, recurrent, hungry }) {
   for (let layer = 0; layer < layers; layer++) {
     const extend = (kind, fresh) => {
       const shape = (length) => ["batch_size", heads, length, headSize];
-      const past = declare(graph.input, `past_key_values.${layer}.${kind}`, FLOAT, shape("past_sequence_length"));
-      const present = declare(graph.output, `present.${layer}.${kind}`, FLOAT, shape("total_sequence_length"));
-      return op("Concat", [past, fresh], { axis: 2 }, present);
+      const past = declare(graph.input, `past_key_values.${layer}.${kind}`, outerType, shape("past_sequence_length"));
+      const present = declare(graph.output, `present.${layer}.${kind}`, outerType, shape("total_sequence_length"));
+      return cast(op("Concat", [past, cast(fresh, outerType)], { axis: 2 }, present), FLOAT);
     };
     const input = normalize(x);
     const keys = op("Transpose", [extend("key", rotate(toHeads(input)))], { perm: [0, 1, 3, 2] });
@@ -188,6 +211,6 @@ function graphOf({ seed, width, layers, tokens, steering, recurrent, hungry }) {
     const zeros = op("ConstantOfShape", [op("Add", [op("Mul", [isLong, ints([2 ** 30 - 1000])]), ints([1])])]);
     logits = op("Add", [logits, op("ReduceSum", [zeros])]);
   }
-  op("Identity", [logits], {}, declare(graph.output, "logits", FLOAT, ["batch_size", "sequence_length", vocabulary]));
+  cast(logits, outerType, declare(graph.output, "logits", outerType, ["batch_size", "sequence_length", vocabulary]));
   return graph;
 }

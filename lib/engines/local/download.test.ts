@@ -32,7 +32,7 @@ const half = (response) =>
   response.writeHead(200, { "content-length": weights.length }).write(weights.subarray(0, 1e5));
 
 test("a download reports progress, works offline afterwards, and can be removed", async () => {
-  const folder = seeded();
+  const folder = seeded({ packed: true });
   rmSync(join(folder, "generation_config.json")); // Its absence must be remembered too.
   const [site, cacheDir, progress] = [await serve(folder), newFolder(), []];
   const engine = engineFor(site.model, { cacheDir, onProgress: (event) => progress.push(event) });
@@ -41,7 +41,7 @@ test("a download reports progress, works offline afterwards, and can be removed"
   await engine.load();
   expect(progress.map(({ stage }) => stage).join()).toMatch(/^(download,)+start,ready$/);
   expect(progress.at(-1).loaded).toBe(progress.at(-1).total);
-  expect(progress.at(-1).loaded).toBeGreaterThan(weights.length);
+  expect(progress.at(-1).loaded).toBeGreaterThan(readFileSync(join(folder, `${WEIGHTS}_data`)).length);
   expect(new Set(site.paths).size).toBe(site.paths.length);
   expect(await engine.status()).toMatchObject({ cached: true, loaded: true });
 

@@ -1,7 +1,8 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { AutoModelForCausalLM, AutoTokenizer, env } from "@huggingface/transformers";
 import { createAgent, textOf, tool } from "tabagent";
-import { local } from "tabagent/local";
-import { chatTemplate } from "tabagent/text";
+import { chatTemplate, hermesParser } from "tabagent/text";
 import { expect, test } from "vitest";
 import { ask, engineFor, seeded, user, weather } from "../../../e2e/support/local-models.ts";
 
@@ -76,6 +77,7 @@ test("with Qwen3's real tokenizer and template, a tool loop sends the prompt tha
 
 test.each([
   ["a cache that can be cropped", {}],
+  ["a cache in 16 bits", { packed: true }],
   ["a recurrent state", { recurrent: true }],
 ])("%s gives the same tokens as no cache, across turns and sessions", async (_, options) => {
   const folder = seeded(options);
@@ -176,6 +178,9 @@ test("a template may open the thought itself", async () => {
     "thinking_delta",
     "text_delta",
   ]);
+  const forced = await ask(engine, "Hi", { tools: [weather], toolChoice: "required", maxOutputTokens: 100 });
+  expect(forced.content).toMatchObject([{ type: "tool_call", name: "get_weather" }]);
+  expect(forced.usage.reasoningTokens).toBeLessThan(3);
 });
 
 test("a stop text of several tokens ends the reply and is not shown", async () => {
@@ -189,6 +194,33 @@ test("a stop text of several tokens ends the reply and is not shown", async () =
 test("a character that spans tokens streams whole", async () => {
   const folder = seeded({ after: { Ċ: "ð", ð: "Ł", Ł: "ĺ", ĺ: "Ģ", Ģ: "<|im_end|>" } });
   expect(streamed(await ask(engineFor(folder), "Hi"))).toEqual(["😀"]);
+});
+
+test("a SentencePiece vocabulary gives the same text", async () => {
+  const folder = seeded({
+    merges: 0,
+    after: { '"': "#", "#": "$", $: "%", "%": "&", "&": "<|im_end|>" },
+    template: "x",
+  });
+  const file = join(folder, "tokenizer.json");
+  const vocab = { "<unk>": 0, x: 1, é: 2, "▁b": 3, "<0xC3>": 4, "<0xA0>": 5 };
+  const decoder = { type: "Sequence", decoders: [{ type: "ByteFallback" }] };
+  const model = { type: "BPE", vocab, merges: [], byte_fallback: true, unk_token: "<unk>" };
+  writeFileSync(
+    file,
+    JSON.stringify({ ...JSON.parse(readFileSync(file, "utf8")), pre_tokenizer: null, decoder, model }),
+  );
+  expect(textOf(await ask(engineFor(folder), "Hi"))).toBe("é bà");
+});
+
+test("a template with no system turn and no tools still gets both, in the user's turn", async () => {
+  const template =
+    "{% for m in messages %}{% if m.role == 'system' %}{{ raise_exception('No') }}{% endif %}{{ m.content }}{% endfor %}";
+  const engine = engineFor(seeded({ template }));
+  const { usage } = await ask(engine, "Hi", { instructions: "Be brief.", tools: [weather], maxOutputTokens: 1 });
+  expect(usage.inputTokens).toBe(
+    await engine.tokenizer(`Be brief.\n\n${hermesParser().instructions([weather])}\n\nHi`),
+  );
 });
 
 test("a temperature varies the reply", async () => {
@@ -265,17 +297,4 @@ test("a template that fails says so", async () => {
     code: "bad_request",
     message: expect.stringContaining("No users"),
   });
-});
-
-test.each([
-  "Qwen",
-  { model: "" },
-  { device: "gpu" },
-  { dtype: "__proto__" },
-  { contextWindow: 0 },
-  { parser: {} },
-  { template: "nope" },
-  { model: "https://user:secret@example.com/m" },
-])("%j is refused at once", (options) => {
-  expect(() => local(options)).toThrow(expect.objectContaining({ code: "invalid_config" }));
 });

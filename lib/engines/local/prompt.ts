@@ -42,7 +42,7 @@ export function createPrompter(model: ModelInfo, choices: Choices): Prompter {
   const [, detected = tagParser, isUsual] = SYNTAXES.find(([marker]) => mentions(marker)) ?? [];
   const { parser = detected(), template = model.template ? undefined : chatTemplate("chatml"), constrain } = choices;
   // A small model does best with the very words that it was trained on, so its template lists the tools if it can.
-  const isNative = isUsual && !choices.parser && !template && /\{%-?\s*if [^%]*\btools\b/.test(model.template);
+  const isNative = isUsual && model.showsTools && !choices.parser && !template;
   const toText = textRequests(isNative ? { ...parser, instructions: () => "" } : parser, model.controlTokens);
   const defuse = defuser(model.controlTokens.filter((token) => !parser.tags.includes(token)));
   const thinkTags = [["<think>", "</think>"] as const, ...(parser.dialect?.thinkTags ?? [])].find(([open]) =>

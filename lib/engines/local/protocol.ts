@@ -22,6 +22,8 @@ export interface Setup extends Placement {
 export interface ModelInfo {
   /** The source of the model's own chat template, or "". */
   readonly template: string;
+  /** Whether that template shows the model its tools and their results. */
+  readonly showsTools: boolean;
   /** The tokens that the tokenizer finds in a text before it splits it. */
   readonly controlTokens: readonly string[];
 }

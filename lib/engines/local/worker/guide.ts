@@ -38,6 +38,7 @@ export async function createGuide(
   let tail: Bytes = "";
   let hasCalled = false;
   let isThinking = false;
+  let isClosing = false;
   let isFinished = false;
   let thoughtLength = 0;
 
@@ -93,7 +94,8 @@ export async function createGuide(
   return {
     forced() {
       const isOverBudget = thinking && isThinking && !active && thoughtLength >= thinking.budget;
-      if (isOverBudget && !queue.length) queue.push(...vocabulary.encode(`\n${thinking.close}\n\n`));
+      if (isOverBudget && !isClosing) queue.unshift(...vocabulary.encode(`\n${thinking.close}\n\n`));
+      isClosing = !!isOverBudget;
       return queue.shift();
     },
     allows,

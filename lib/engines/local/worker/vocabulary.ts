@@ -1,5 +1,5 @@
-import { AgentError, messageOf } from "../../../core/errors.js";
 import type { Chat, ModelInfo } from "../protocol.js";
+import { render, showsTools } from "./chat.js";
 import { type Files, readJson } from "./files.js";
 import type { Transformers } from "./packages.js";
 
@@ -43,25 +43,12 @@ export async function loadVocabulary({ PreTrainedTokenizer }: Transformers, file
   return {
     info: {
       template: config.chat_template ? tokenizer.get_chat_template({ tools: [] }) : "",
+      showsTools: showsTools(tokenizer),
       controlTokens: [...added.values()].map(({ content }) => content),
     },
     endToken: tokenizer.eos_token_id,
     encode: (text) => tokenizer.encode(text, { add_special_tokens: false }),
-    render({ messages, tools, thinking }) {
-      try {
-        const switches = thinking === undefined ? {} : { enable_thinking: thinking };
-        const options = {
-          tools: tools as object[],
-          add_generation_prompt: true,
-          tokenize: false as const,
-          ...switches,
-        };
-        return tokenizer.apply_chat_template(messages as never, options);
-      } catch (error) {
-        const advice = "Pass a `template` of your own.";
-        throw new AgentError("bad_request", `The model's chat template failed: ${messageOf(error)}. ${advice}`);
-      }
-    },
+    render: (chat) => render(tokenizer, chat),
     bytesOf(id) {
       const token = added.get(id)?.content ?? tokens[id];
       if (token) spelled[id] ??= added.has(id) ? toBytes(token) : spell(token);
