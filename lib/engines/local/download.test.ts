@@ -122,6 +122,23 @@ test("a model's own folder is read in place, whatever its text files start with,
   await expect(engineFor(join(folder, "nothing")).load()).rejects.toMatchObject({ code: "unknown_model" });
 });
 
+test("a template that fails says so", async () => {
+  const engine = engineFor(seeded({ template: "{{ raise_exception('No users') }}" }));
+  await expect(ask(engine, "Hi")).rejects.toMatchObject({
+    code: "bad_request",
+    message: expect.stringContaining("No users"),
+  });
+});
+
+test("a kind of model that cannot write text is named", async () => {
+  const folder = seeded();
+  writeFileSync(join(folder, "config.json"), '{ "model_type": "vit" }');
+  await expect(engineFor(folder).load()).rejects.toMatchObject({
+    code: "unsupported",
+    message: expect.stringContaining("vit"),
+  });
+});
+
 test("the command for a real model runs a tool loop, and Node exits by itself", async () => {
   const command = ["scripts/try-local.mjs", seeded({ after: { ĊĊ: "<|im_end|>" } }), "--force"];
   const { stdout } = await promisify(execFile)(process.execPath, command, { cwd: root });

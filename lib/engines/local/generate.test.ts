@@ -290,11 +290,3 @@ test("unload fails the request in progress, and the next one loads the model aga
   expect(await engine.status()).toMatchObject({ loaded: false });
   expect(textOf(await ask(engine, "Go", { maxOutputTokens: 3 }))).toBe("aba");
 });
-
-test("a template that fails says so", async () => {
-  const engine = engineFor(seeded({ template: "{{ raise_exception('No users') }}" }));
-  await expect(ask(engine, "Hi")).rejects.toMatchObject({
-    code: "bad_request",
-    message: expect.stringContaining("No users"),
-  });
-});

@@ -18,6 +18,12 @@ export function explain(error: unknown): AgentError {
     return outOfMemory(detail);
   }
   if (/device.{0,10} lost|external instance|mapAsync/i.test(detail)) return lostGpu(detail);
+  if (/unsupported model type/i.test(detail)) {
+    return new AgentError(
+      "unsupported",
+      `transformers.js cannot generate text with this model. Check its config.json. (${detail})`,
+    );
+  }
   if (/no available backend/i.test(detail)) {
     const advice =
       "Check the connection, that its .wasm and .mjs files are served, and that a Content Security Policy allows 'wasm-unsafe-eval'.";
