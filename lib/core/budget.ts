@@ -76,13 +76,26 @@ export function promptOf({ conversation: { summary, window, brokenOff } }: Scope
   return messages;
 }
 
+/** The size of a run's last prompt. Between evictions a prompt only grows, so the next step adds to it. */
+const tallies = new WeakMap<Scope, { lead: Message; window: readonly Message[]; length: number; tokens: number }>();
+
 /** Makes the prompt fit the budget. The code that counts and evicts loads only when the bytes might not. */
 export async function fit(scope: Scope, preamble: Preamble): Promise<Fitted> {
   const budget = budgetOf(scope);
   const counter = counterOf(scope);
+  const lead = preambleMessage(scope, preamble);
   const messages = promptOf(scope);
-  let tokens = sizeOf(preambleMessage(scope, preamble), counter).tokens;
-  for (const message of messages) tokens += sizeOf(message, counter).tokens;
-  if (tokens <= budget) return { messages, tokens, budget };
-  return (await loadExtras()).trim(scope, preamble, budget);
+  const { window } = scope.conversation;
+
+  const last = tallies.get(scope);
+  const known = last?.lead === lead && last.window === window ? last : undefined;
+  let tokens = known?.tokens ?? sizeOf(lead, counter).tokens;
+  for (const message of messages.slice(known?.length)) tokens += sizeOf(message, counter).tokens;
+
+  if (tokens > budget) {
+    tallies.delete(scope);
+    return (await loadExtras()).trim(scope, preamble, budget);
+  }
+  tallies.set(scope, { lead, window, length: messages.length, tokens });
+  return { messages, tokens, budget };
 }
