@@ -1,0 +1,61 @@
+import { gzipSync } from "node:zlib";
+import { chromium } from "@playwright/test";
+import { build } from "esbuild";
+import { findChromium } from "../scripts/browser.mjs";
+import { here } from "./harness.mjs";
+
+const ORIGIN = "http://localhost:18098"; // Answered from memory, and never opened.
+
+/** Bundles a module as an app would: minified, with lazy imports in chunks of their own. */
+export async function bundle(contents, options) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: here },
+    absWorkingDir: here,
+    bundle: true,
+    minify: true,
+    splitting: true,
+    format: "esm",
+    outdir: "/",
+    write: false,
+    logLevel: "error",
+    external: ["node:*"],
+    ...options,
+  });
+  return new Map(outputFiles.map(({ path, text }) => [path, text]));
+}
+
+/**
+ * Calls `work` with a fresh Chromium page in which the bundle's exports are `bench`, and `cpuMs()` gives the CPU time
+ * of the main thread. `loaded` collects the gzipped size of each script that the page asks for.
+ */
+export async function inPage(files, work) {
+  // A profile on disk, since IndexedDB in a private context lives in memory.
+  const context = await chromium.launchPersistentContext("", {
+    executablePath: await findChromium(),
+    args: ["--js-flags=--expose-gc"],
+  });
+  try {
+    const page = await context.newPage();
+    const loaded = new Map();
+    await page.route("**/*", (route) => {
+      const path = route.request().url().replace(ORIGIN, "");
+      if (path === "/") return route.fulfill({ contentType: "text/html", body: "" });
+      if (!files.has(path)) return route.abort();
+      loaded.set(path, gzipSync(files.get(path), { level: 9 }).length);
+      return route.fulfill({ contentType: "text/javascript", body: files.get(path) });
+    });
+    await page.goto(ORIGIN);
+    const cdp = await context.newCDPSession(page);
+    await cdp.send("Performance.enable");
+    await page.exposeFunction("cpuMs", async () => {
+      const { metrics } = await cdp.send("Performance.getMetrics");
+      return metrics.find(({ name }) => name === "ThreadTime").value * 1000;
+    });
+    await page.evaluate(async () => {
+      window.bench = await import("/stdin.js");
+    });
+    return await work(page, loaded);
+  } finally {
+    await context.close();
+  }
+}

@@ -1,0 +1,33 @@
+// npm run bench [-- SECTION...] [--no-peers]
+import { readdirSync } from "node:fs";
+import { cpus } from "node:os";
+import { join } from "node:path";
+import { install, run } from "../scripts/shell.mjs";
+import { here } from "./harness.mjs";
+
+const SECTIONS = {
+  size: "size",
+  node: "speed",
+  chromium: "speed",
+  storage: "storage",
+  scaling: "scaling",
+  heap: "scaling",
+};
+
+const args = process.argv.slice(2);
+const named = args.filter((arg) => arg !== "--no-peers");
+const known = [...Object.keys(SECTIONS), "local"];
+if (named.some((name) => !known.includes(name))) throw new Error(`The sections are: ${known.join(", ")}.`);
+const libraries = readdirSync(join(here, "adapters")).map((file) => file.replace(".mjs", ""));
+const peers = args.includes("--no-peers") ? [] : libraries.filter((name) => name !== "floor" && name !== "tabagent");
+
+install();
+install(here);
+run("node", "scripts/build.mjs");
+
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
+for (const name of named.length ? named : known) {
+  console.log(`\n${name}`);
+  if (name === "local") run("node", "bench/local/run.mjs");
+  else console.table(await (await import(`./${SECTIONS[name]}.mjs`))[name](peers));
+}
