@@ -33,7 +33,7 @@ export interface Formatter {
 
 export interface ModelSettings {
   readonly temperature?: number;
-  /** Default: the provider's own, or 4,096 where it requires a figure. */
+  /** Default: the provider's own, or 4,096 plus any thinking where it requires a figure. */
   readonly maxOutputTokens?: number;
   /** A choice that forces a call holds for the first step of a request only, so that the model can then answer. */
   readonly toolChoice?: "auto" | "none" | "required" | { readonly name: string };

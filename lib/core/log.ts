@@ -43,7 +43,7 @@ export class Log {
           throw new AgentError("invalid_input", `Cannot store this: ${head(JSON.stringify(changes), 200)}`);
         }
         const at = Date.now();
-        const entries: Entry[] = changes.map((change) => ({ ...change, at }));
+        const entries: Entry[] = changes.map((change) => Object.assign({}, change, { at }));
         if (!this.#length) entries.unshift({ type: "session", format: FORMAT, at });
         try {
           await this.#store.append(this.info.id, entries, this.#length, entries.reduce(describe, this.info));

@@ -1,4 +1,5 @@
-import { abortable, onAbort } from "../runtime/tasks.js";
+import { Halt } from "../runtime/halt.js";
+import { onAbort } from "../runtime/tasks.js";
 import { timeout } from "../runtime/time.js";
 import { askPerson } from "./ask.js";
 import { grantOf, type OpenCall } from "./conversation.js";
@@ -53,16 +54,15 @@ async function runOnce(
   scope.assertLive();
   use.signal.throwIfAborted();
   const callId = open.call.id;
-  const controller = new AbortController();
-  const { signal } = controller;
+  const halt = new Halt();
   let live = true;
   let expired = false;
   const asked: (string | undefined)[] = [];
   const timer = timeout(timeoutMs, () => {
     expired = true;
-    controller.abort(new AgentError("timeout", "The tool timed out."));
+    halt.abort(new AgentError("timeout", "The tool timed out."));
   });
-  const stopListening = onAbort(use.signal, () => controller.abort(use.signal.reason));
+  const stopListening = onAbort(use.signal, () => halt.abort(use.signal.reason));
 
   const emit = (event: AgentEvent): void => {
     if (live) scope.emit(event);
@@ -86,7 +86,7 @@ async function runOnce(
       await record({ type: "start", callId });
       return answer;
     } catch (error) {
-      controller.abort(error);
+      halt.abort(error);
       // Never settles. A rejection could be caught, and the tool would go on without its answer.
       return new Promise(() => {});
     }
@@ -94,7 +94,9 @@ async function runOnce(
   const context: ToolContext = {
     session: use.session,
     app: use.app,
-    signal,
+    get signal() {
+      return halt.signal;
+    },
     callId,
     checkpoint: toJson(open.checkpoint),
     saveCheckpoint: async (data) => record({ type: "checkpoint", callId, data: toJson(data) ?? null }),
@@ -105,7 +107,7 @@ async function runOnce(
   };
 
   try {
-    return toResult(await abortable(Promise.resolve(use.tool.run(input as never, context)), signal));
+    return toResult(await halt.race(() => use.tool.run(input as never, context)));
   } catch (error) {
     if (expired) return undefined;
     throw error;

@@ -69,8 +69,9 @@ export function indexedDbStore({ name = "tabagent" }: IndexedDbOptions = {}): St
       transact("readwrite", async (store, isRetry) => {
         const head = await promisifyRequest<Head | undefined>(store.get(id));
         let length = head?.length ?? 0;
-        if (isRetry && length > expectedLength) {
-          // The first attempt may have been committed before its connection was lost.
+        // The first attempt may have been committed before its connection was lost. But another tab could write the
+        // very same start, and only one of the two may run the tool.
+        if (isRetry && length > expectedLength && entries[0]?.type !== "start") {
           const stored = await promisifyRequest(store.getAll(entriesOf(id, expectedLength), entries.length));
           if (JSON.stringify(stored) === JSON.stringify(entries)) return;
         }

@@ -76,6 +76,7 @@ test.each([
   [429, "Rate limit reached", "rate_limit", 3],
   [400, "This model's maximum context length is 8192 tokens", "context_overflow", 1],
   [400, "the request exceeds the available context size", "context_overflow", 1],
+  [403, "Your input was flagged by moderation", "bad_request", 1],
   [422, "Extra inputs are not permitted", "bad_request", 1],
   [500, "oops", "provider", 3],
 ])("HTTP %i, %s, is %s after %i attempts", async (status, message, code, attempts) => {
@@ -85,8 +86,8 @@ test.each([
 });
 
 test("no secret reaches an error, an event or the store", async () => {
-  const options = { apiKey: "sk-SECRET1", headers: { "x-gateway": "Bearer SECRET2" } };
-  const echo = "sk-SECRET1 SECRET2 SECRET3";
+  const options = { apiKey: "sk/SECRET1", headers: { "x-gateway": "Bearer SECRET2" } };
+  const echo = "sk/SECRET1 SECRET2 SECRET3 sk%2FSECRET1";
   for (const failure of [
     refuse(500, echo),
     () => new Response(sse({ error: echo })),

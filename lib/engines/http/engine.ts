@@ -4,7 +4,8 @@ import type { EngineEvent } from "../../core/events.js";
 import { isObject, isTooDeep } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
-import { abortable, onAbort } from "../../runtime/tasks.js";
+import { Halt } from "../../runtime/halt.js";
+import { onAbort } from "../../runtime/tasks.js";
 import { sleep, type Timeout, timeout } from "../../runtime/time.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
@@ -40,7 +41,8 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const protocol = typeof provider.protocol === "function" ? await load(provider.protocol()) : provider.protocol;
     const encoded = await protocol.encode(request, target);
     const url = join(target.baseURL, encoded.path);
-    const body = stringify(overlay(encoded.body, options.extraBody));
+    const fields = stringify(overlay(encoded.body, options.extraBody));
+    const body = encoded.written ? `${fields.slice(0, -1)},${encoded.written}}` : fields;
     const stallMs = options.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
 
     for (let attempt = 1; ; attempt++) {
@@ -62,7 +64,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
         signal.throwIfAborted();
         if (!(failure instanceof Failure)) throw failure;
         const extras = [...Object.values(options.headers ?? {}), ...target.baseURL.searchParams.values()];
-        const error = failure.toError([key ?? "", ...extras.map((value) => value.replace(/^(Bearer|Basic) /i, ""))]);
+        const error = failure.toError([key ?? "", ...extras].map((value) => value.replace(/^(Bearer|Basic) /i, "")));
         if (decoder.usage) error.usage = addUsage(NO_USAGE, decoder.usage);
         const delayMs = Math.round(
           failure.retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4),
@@ -92,9 +94,9 @@ async function exchange(
   decoder: Decoder,
 ): Promise<void> {
   init.signal.throwIfAborted();
-  const controller = new AbortController();
-  const { signal } = controller;
-  const stopListening = onAbort(init.signal, () => controller.abort(init.signal.reason));
+  const halt = new Halt();
+  const { signal } = halt;
+  const stopListening = onAbort(init.signal, () => halt.abort(init.signal.reason));
 
   // One timer that looks at the clock, since resetting a timer for every chunk costs more than parsing it.
   let heardAt = performance.now();
@@ -103,22 +105,20 @@ async function exchange(
     const left = heardAt + stallMs - performance.now();
     if (left > 0) watchdog = timeout(left, watch);
     else
-      controller.abort(
-        new Failure("timeout", `The server was silent for ${stallMs} ms. Resume, or raise stallTimeoutMs.`),
-      );
+      halt.abort(new Failure("timeout", `The server was silent for ${stallMs} ms. Resume, or raise stallTimeoutMs.`));
   };
   watchdog = timeout(stallMs, watch);
 
   try {
     // Called bare: `fetch` throws when it is called as a method.
-    const response = await abortable((async () => send(url.href, { ...init, signal }))(), signal).catch(
-      (error: unknown) => {
+    const response = await halt
+      .race(() => send(url.href, { ...init, signal }))
+      .catch((error: unknown) => {
         const advice =
           `Could not reach ${url.origin}. Check that the server is running and that CORS allows this page ` +
           "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS).";
         throw new Failure("network", advice, messageOf((error as Error | undefined)?.cause ?? error));
-      },
-    );
+      });
     await readResponse(response, decoder, signal, () => {
       heardAt = performance.now();
     });

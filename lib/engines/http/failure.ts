@@ -21,7 +21,9 @@ export class Failure {
 
   toError(secrets: readonly string[]): AgentError {
     // Placeholder keys such as "x" would blank out ordinary words.
-    const safe = secrets.reduce((text, key) => (key.length > 3 ? text.replaceAll(key, "***") : text), this.detail);
+    const safe = secrets
+      .flatMap((key) => (key.length > 3 ? [key, encodeURIComponent(key)] : []))
+      .reduce((text, key) => text.replaceAll(key, "***"), this.detail);
     const detail = head(safe, 600);
     const error = new AgentError(this.code, detail ? `${this.advice} (${detail})` : this.advice, { cause: detail });
     if (this.status) error.status = this.status;
@@ -29,6 +31,7 @@ export class Failure {
   }
 }
 
+const BAD_KEY = /api.key.(not.valid|invalid)|authentication_error/i;
 const OVERFLOW =
   /context.(length|window|size|limit)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
 const UNKNOWN_MODEL = /model.{0,100}(not.found|not.exist|decommissioned)|(invalid|unknown|no such|not a valid).model/i;
@@ -48,25 +51,30 @@ export function refusal(body: unknown, httpStatus?: number): Failure {
     httpStatus ??
     (Number(wordsOf(error.status_code ?? error.code)) || (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
 
-  const [code, advice]: [ErrorCode, string] =
-    status === 401 || status === 403 || /api.key.(not.valid|invalid)|authentication_error/i.test(words)
-      ? ["auth", "The server refused the API key. Check apiKey and its permissions."]
-      : status === 429 || status === 402 || /rate_limit|insufficient_quota/.test(words)
-        ? ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan."]
-        : status === 413 || OVERFLOW.test(words)
-          ? ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."]
-          : status === 404 || UNKNOWN_MODEL.test(words)
-            ? ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."]
-            : status >= 400 && status < 500 && status !== 408
-              ? ["bad_request", "The server refused the request."]
-              : ["provider", "The provider failed. Try again later."];
-
+  const [code, advice] = causeOf(status, words);
   const retryable =
     code === "provider" || (code === "rate_limit" && status !== 402 && !/insufficient_quota/.test(words));
   const shown = /^\s*</.test(said) ? "an HTML page" : said;
   const failure = new Failure(code, advice, httpStatus ? `HTTP ${httpStatus}: ${shown}` : shown, retryable);
   failure.status = httpStatus;
   return failure;
+}
+
+function causeOf(status: number, words: string): [code: ErrorCode, advice: string] {
+  if (status === 401 || (status === 403 && !/moderat/i.test(words)) || BAD_KEY.test(words)) {
+    return ["auth", "The server refused the API key. Check apiKey and its permissions."];
+  }
+  if (status === 429 || status === 402 || /rate_limit|insufficient_quota/.test(words)) {
+    return ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan."];
+  }
+  if (status === 413 || OVERFLOW.test(words)) {
+    return ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."];
+  }
+  if (status === 404 || UNKNOWN_MODEL.test(words)) {
+    return ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."];
+  }
+  if (status >= 400 && status < 500 && status !== 408) return ["bad_request", "The server refused the request."];
+  return ["provider", "The provider failed. Try again later."];
 }
 
 /** Gemini says it in the body, and the others in a header. */

@@ -22,10 +22,12 @@ export interface Protocol {
   recover?(error: AgentError, request: ModelRequest, target: Target): boolean;
 }
 
-interface Encoded {
+export interface Encoded {
   /** Goes after the base URL's, and may have a query. */
   readonly path: string;
   readonly body: object;
+  /** More fields of the body, already written as JSON. */
+  readonly written?: string;
 }
 
 /** Builds one reply. */

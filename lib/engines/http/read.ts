@@ -1,9 +1,9 @@
-import { createParser } from "eventsource-parser";
 import { messageOf } from "../../core/errors.js";
 import { isObject, parseJson } from "../../core/json.js";
 import { onAbort } from "../../runtime/tasks.js";
 import { Failure, refusal, retryAfterMs } from "./failure.js";
 import type { Decoder } from "./protocol.js";
+import { EventFramer } from "./sse.js";
 
 /** For one event, or one non-streaming reply, in characters. */
 const MAX_PAYLOAD_LENGTH = 32_000_000;
@@ -39,21 +39,15 @@ export async function readResponse(
     }
     if (error) throw refusal(error);
   };
-  const events = createParser({
-    maxBufferSize: MAX_PAYLOAD_LENGTH,
-    onError({ type }) {
-      if (type === "max-buffer-size-exceeded") throw tooLarge();
-    },
-    onEvent({ event, data }) {
-      if (ended) return;
-      const payload = data[0] === "[" ? undefined : parseJson(data);
-      // Keep-alives of any spelling are skipped. A broken object is not, since it may have held text.
-      if (payload !== undefined) take(payload);
-      else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
-      else ended = data.trim() === "[DONE]";
-      if (ended) decoder.done?.();
-      if (event === "error") throw refusal(payload ?? data);
-    },
+  const events = new EventFramer((data, name) => {
+    if (ended) return;
+    const payload = data[0] === "[" ? undefined : parseJson(data);
+    // Keep-alives of any spelling are skipped. A broken object is not, since it may have held text.
+    if (payload !== undefined) take(payload);
+    else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
+    else ended = data.trim() === "[DONE]";
+    if (ended) decoder.done?.();
+    if (name === "error") throw refusal(payload ?? data);
   });
 
   // Content types are often wrong, so the first character tells a stream from a document.
@@ -75,14 +69,10 @@ export async function readResponse(
       if (!bytes) break;
       onBytes();
       const chunk = text.decode(bytes, { stream: true });
-      if (isStream) {
-        events.feed(chunk);
-        continue;
-      }
-      document += chunk;
-      if (document.length > MAX_PAYLOAD_LENGTH) throw tooLarge();
-      if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(document);
-      if (isStream) events.feed(document);
+      if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(chunk);
+      if (isStream) events.feed(chunk);
+      else document += chunk;
+      if (events.buffered + document.length > MAX_PAYLOAD_LENGTH) throw tooLarge();
     }
   } finally {
     stopListening();

@@ -3,7 +3,7 @@ import { httpEngine } from "../http/engine.js";
 import type { HttpOptions } from "../http/options.js";
 import type { Protocol } from "../http/protocol.js";
 import { ChatDecoder } from "./chat-reply.js";
-import { chatBody } from "./chat-request.js";
+import { encodeChat } from "./chat-request.js";
 import { type OpenAIClient, withClient } from "./client.js";
 import { authHeaders, OPENAI_URL, windowOf } from "./provider.js";
 
@@ -14,7 +14,7 @@ export interface OpenAIOptions extends HttpOptions {
 
 const protocol: Protocol = {
   headers: authHeaders,
-  encode: async (request, target) => ({ path: "/chat/completions", body: await chatBody(request, target) }),
+  encode: encodeChat,
   decoder: (emit) => new ChatDecoder(emit),
 };
 
