@@ -1,12 +1,11 @@
 import type { Entry } from "../../core/entry.js";
-import { type ErrorInfo, hasCode } from "../../core/errors.js";
+import { hasCode } from "../../core/errors.js";
 import type { Message, ToolCall } from "../../core/message.js";
 import type { Session } from "../../core/session.js";
 import { conflict, type Store } from "../../core/store.js";
 import type { ToolContext } from "../../core/tool.js";
 import { localLocks } from "../../runtime/locks.js";
-
-export type Outcome = { readonly text: string } | { readonly error: ErrorInfo };
+import type { Outcome } from "./outcome.js";
 
 /** One append to a child's log, and the parent's call that made it. A page with an outcome ends that call. */
 interface Page {

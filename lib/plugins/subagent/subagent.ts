@@ -1,13 +1,14 @@
 import type { Agent } from "../../core/agent.js";
-import { AgentError, hasCode, infoOf } from "../../core/errors.js";
-import { callsOf, textOf } from "../../core/message.js";
+import { AgentError } from "../../core/errors.js";
+import { callsOf } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import type { Run, RunResult } from "../../core/run.js";
 import type { Session } from "../../core/session.js";
 import type { Store } from "../../core/store.js";
 import type { Tool, ToolContext } from "../../core/tool.js";
 import { serial } from "../../runtime/tasks.js";
-import { Journal, type Outcome } from "./journal.js";
+import { Journal } from "./journal.js";
+import { type Outcome, outcomeOf, STOPPED, withEffects } from "./outcome.js";
 import { relay } from "./relay.js";
 
 type Task = { task: string };
@@ -91,7 +92,7 @@ async function delegate(options: SubagentOptions, task: string, context: ToolCon
   const child = await blueprint
     .with({ store, ...(tools && { tools }), ...(maxSteps && { maxSteps }) })
     .session(`${session.id}/${id}`);
-  const outcome = await drive(child, journal, task, options, context);
+  const outcome = withEffects(await drive(child, journal, task, options, context), journal.entries);
   signal.throwIfAborted();
   // The next task moves the child on, perhaps before the parent has logged this result.
   if (persistent) await journal.end(outcome);
@@ -101,13 +102,13 @@ async function delegate(options: SubagentOptions, task: string, context: ToolCon
 /** Starts the task, or carries on where the child's log ends, until it is over or the parent pauses. */
 async function drive(
   child: Session,
-  { entries }: Journal,
+  journal: Journal,
   task: string,
   { name, timeoutMs, stream }: SubagentOptions,
   context: ToolContext,
 ): Promise<Outcome> {
-  const stopped: Outcome = { error: { code: "aborted", message: "It was stopped before it finished." } };
-  if (entries.some(({ type }) => type === "rollback" || type === "stop")) return stopped;
+  const { entries } = journal;
+  if (entries.some(({ type }) => type === "rollback" || type === "stop")) return STOPPED;
 
   const options = { signal: context.signal, app: context.app, timeoutMs, stream };
   const follow = async (run: Run): Promise<RunResult> => {
@@ -118,16 +119,11 @@ async function drive(
   let result = await follow(begun ? child.resume(options) : child.send(task, options));
   while (result.status === "paused" && result.pending[0]) {
     const [pending] = result.pending;
+    // A paused call with no checkpoint counts as never begun, and a fork would report it as cancelled.
+    if (journal.entries.some(({ type }) => type === "start")) await context.saveCheckpoint(true);
     result = await follow(child.answer(pending.id, await relay(name, pending, context), options));
   }
-
-  if (hasCode(result.error, "timeout")) {
-    return { error: { code: "timeout", message: "It timed out. What it did until then has taken effect." } };
-  }
-  if (result.status !== "done") return result.error ? { error: infoOf(result.error) } : stopped;
-  const last = child.messages.at(-1);
-  // A tool that ends the run has the last word.
-  return { text: last?.role === "tool" ? textOf(last) : result.text };
+  return outcomeOf(result, child.messages.at(-1));
 }
 
 function isOpen({ messages }: Session, callId: string): boolean {
