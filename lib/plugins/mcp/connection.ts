@@ -54,16 +54,18 @@ export class Connection {
   }
 
   async call(
-    name: string,
+    tool: Tool,
     input: JsonObject,
     signal: AbortSignal,
     onprogress: (update: Progress) => void,
   ): Promise<CallToolResult> {
-    const options = { signal, onprogress, timeout: this.#timeout, resetTimeoutOnProgress: true };
+    // The client would throw away a result that misses its schema, and the call would look as if it had not run.
+    const toolDefinition = { ...tool, outputSchema: undefined };
+    const options = { signal, onprogress, toolDefinition, timeout: this.#timeout, resetTimeoutOnProgress: true };
     for (let attempt = 1; ; attempt++) {
       const client = await this.open();
       try {
-        const result = await client.callTool({ name, arguments: input }, options);
+        const result = await client.callTool({ name: tool.name, arguments: input }, options);
         await this.#listing; // If the call changed the tools, the next step sees them.
         return result;
       } catch (error) {

@@ -64,6 +64,7 @@ export function toFailure(cause: unknown, { label, hint }: Place): AgentError {
 }
 
 /** Whether a call that failed so may still have run. */
-export function isInDoubt({ code, status = 0 }: AgentError): boolean {
-  return code === "timeout" || code === "network" || status >= 500;
+export function isInDoubt({ code, status = 0, cause }: AgentError): boolean {
+  const isUnreadable = (Object(cause) as ClientError).code === "INVALID_RESULT";
+  return isUnreadable || code === "timeout" || code === "network" || status >= 500;
 }

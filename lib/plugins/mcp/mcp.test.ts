@@ -107,6 +107,17 @@ test.each([
   ]);
 });
 
+test("a call that ran does not look undone because its result is ill-formed", async () => {
+  const outputSchema = { type: "object", properties: { id: { type: "number" } } };
+  const given = [{ content: [text("Sent")] }, { content: [], structuredContent: { id: null } }, { content: "Sent" }];
+  const { plugin } = await connect({
+    tools: [{ name: "t", outputSchema }],
+    onCall: ({ arguments: { n } }) => given[n],
+  });
+  const got = await use(plugin, ...given.map((_, n) => call("t", { n })));
+  expect(got.map(textOf)).toEqual(["Sent", '{"id":null}', expect.stringContaining("may or may not")]);
+});
+
 test("input is checked first, unless only the server can read the schema", async () => {
   const schema = (name, id) => ({ name, inputSchema: { type: "object", properties: { id } } });
   const { plugin } = await connect({

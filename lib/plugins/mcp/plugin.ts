@@ -24,7 +24,7 @@ export async function connect<App>(server: Server, settings: McpSettings<App>): 
     needsApproval:
       typeof needsApproval === "function" ? (input, context) => needsApproval(info, input, context) : needsApproval,
     async run(input, { signal, progress }) {
-      const result = await connection.call(info.name, input, signal, ({ message, progress: done, total }) =>
+      const result = await connection.call(info, input, signal, ({ message, progress: done, total }) =>
         progress({ message, data: total === undefined ? { progress: done } : { progress: done, total } }),
       );
       return toToolResult(result);
