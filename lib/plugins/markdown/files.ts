@@ -60,6 +60,9 @@ export async function sourcesIn(options: FolderOptions, fallback: string, inner?
     if (options.folder === undefined) return [];
     throw new AgentError("invalid_config", `The folder "${options.folder}" needs a workspace to be read from.`);
   }
+  if (typeof workspace.list !== "function") {
+    throw new AgentError("invalid_config", `The ${fallback} need a workspace. If it is a promise, await it first.`);
+  }
   const folder = normalizePath(options.folder ?? fallback);
   const entries: FileEntry[] = (await workspace.stat(folder)) ? await workspace.list(folder) : [];
   const source = (name: string, file: string): Source => ({ name, file, read: () => readFile(workspace, file) });

@@ -43,7 +43,8 @@ const FETCH_TIMEOUT_MS = 30_000;
 /** A fault in code rejects. A fault in a file is only reported. */
 export async function readSkills<App>(options: SkillsOptions<App>): Promise<Catalog<App>> {
   const { skills = [], urls = [], tools = [] } = options;
-  for (const { name, description, body } of skills) {
+  for (const { name, description, body, triggers = [] } of skills) {
+    if (!Array.isArray(triggers)) throw new AgentError("invalid_config", `Skill "${name}" needs an array as triggers.`);
     if ([name, description, body].every((text) => typeof text === "string") && name) continue;
     throw new AgentError("invalid_config", `Skill "${name}" needs a name, a description and a body.`);
   }

@@ -114,3 +114,9 @@ test("with no skills the prompt is untouched, and clashes fail before the model 
   const { session } = await open([], { tools: [{ ...merge }], plugins: [await skills({ skills: [pdf] })] });
   await expect(session.chat("go")).rejects.toThrow('Two tools are named "merge"');
 });
+
+test("a slip in the options fails at once, and says what to do", async () => {
+  await expect(skills({ workspace: Promise.resolve(memoryWorkspace()) })).rejects.toThrow(/await it first/);
+  await expect(skills({ skills: [{ ...pdf, triggers: "pdf" }] })).rejects.toThrow(/"pdf" needs an array/);
+  expect((await skills()).skills).toEqual([]);
+});

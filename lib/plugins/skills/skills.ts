@@ -25,7 +25,7 @@ const remember = (session: Session, key: string, names: readonly string[]): Prom
   session.setState<string[]>(key, (known = []) => [...new Set([...known, ...names])]);
 
 /** Lists skills in the prompt by name and description, and gives the body of one when it is needed. */
-export async function skills<App = unknown>(options: SkillsOptions<App>): Promise<SkillsPlugin<App>> {
+export async function skills<App = unknown>(options: SkillsOptions<App> = {}): Promise<SkillsPlugin<App>> {
   let catalog = await readSkills(options);
   const inTurn = serial();
   const all = (): Skill<App>[] => [...catalog.byName.values()];

@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import type { Json } from "../../core/json.js";
+import { isObject, type Json } from "../../core/json.js";
 
 export type TemplateValues = Readonly<Record<string, Json | undefined>>;
 
@@ -32,7 +32,7 @@ export function renderTemplate(template: string, values: TemplateValues = {}): s
       output += step.text;
       continue;
     }
-    const value = Object.hasOwn(values, step.name) ? values[step.name] : undefined;
+    const value = lookUp(values, step.name);
     if (step.type !== "value") {
       const isTrue = Array.isArray(value) ? value.length > 0 : !!value;
       if (step.type === "else" || isTrue === (step.type === "unless")) at = step.to;
@@ -41,6 +41,13 @@ export function renderTemplate(template: string, values: TemplateValues = {}): s
   }
   if (!missing.size) return output;
   throw new AgentError("invalid_input", `The template needs a value for "${[...missing].join('", "')}".`);
+}
+
+/** A dotted name is a path, unless a value has that very name. */
+function lookUp(values: TemplateValues, name: string): unknown {
+  const field = (owner: unknown, key: string): unknown =>
+    isObject(owner) && Object.hasOwn(owner, key) ? owner[key] : undefined;
+  return field(values, name) ?? name.split(".").reduce(field, values);
 }
 
 /** Throws on a block that is not closed, or not understood. */

@@ -27,6 +27,14 @@ test.each([
   expect(() => renderTemplate(template)).toThrow(message);
 });
 
+test("a dotted name reaches into a value, and only to its own fields", () => {
+  const values = { user: { name: "Kim", admin: false }, "a.b": "whole", a: { b: "part" } };
+  expect(renderTemplate("{{user.name}}{{#unless user.admin}}!{{/unless}} {{a.b}}", values)).toBe("Kim! whole");
+  for (const name of ["user.age", "user.constructor", "user.name.length"]) {
+    expect(() => renderTemplate(`{{${name}}}`, values)).toThrow(`"${name}"`);
+  }
+});
+
 test("any tree of blocks renders as the tree says, whatever the values hold", () => {
   const name = fc.constantFrom("a", "b", "c");
   const { nodes } = fc.letrec((tie) => ({
