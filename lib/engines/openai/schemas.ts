@@ -22,18 +22,22 @@ const strictOf = remembered((output) => {
 /** The request with schemas that the server takes, and the format for its answer, if the server can be given one. */
 export function adaptSchemas(
   asked: ModelRequest,
-  { baseURL }: Target,
+  { baseURL, model }: Target,
   hasStrictMode: boolean,
 ): { request: ModelRequest; format?: OutputFormat } {
   const tools = asked.tools.map((spec) => ({ ...spec, parameters: parametersOf(spec.parameters) }));
   let request: ModelRequest = { ...asked, tools };
   const strict = asked.output && strictOf(asked.output);
-  // The root must be an object. DeepSeek takes no schema at all.
-  if (!(strict || asked.output?.type === "object") || baseURL.host.endsWith("deepseek.com"))
-    request = askInWords(request);
+  // Most of Groq's models refuse a schema, and none streams with one. Unless it is strict, a miss is an HTTP error.
+  const isGroq = baseURL.host.endsWith("groq.com");
+  const isRefused = isGroq
+    ? !strict || asked.stream || !model.includes("gpt-oss")
+    : baseURL.host.endsWith("deepseek.com");
+  // The root must be an object.
+  if (isRefused || !(strict || asked.output?.type === "object")) request = askInWords(request);
   else if (TOOLS_OR_SCHEMA.test(baseURL.host)) request = toolsOrSchema(request);
 
   if (!request.output) return { request };
-  const schema = hasStrictMode && strict;
+  const schema = (hasStrictMode || isGroq) && strict;
   return { request, format: { name: "answer", schema: schema || parametersOf(request.output), strict: !!schema } };
 }
