@@ -1,9 +1,10 @@
 import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
+import { survivingRefusedImages } from "../http/refused-images.js";
 import { MessageDecoder } from "./reply.js";
 import { messagesBody } from "./request.js";
 
-export const protocol: Protocol = {
+export const protocol: Protocol = survivingRefusedImages({
   headers: (apiKey) => ({
     "anthropic-version": "2023-06-01",
     // Without it, the API refuses a page's requests.
@@ -16,4 +17,4 @@ export const protocol: Protocol = {
   }),
   decoder: (emit) => new MessageDecoder(emit),
   recover: disownSignatures,
-};
+});

@@ -1,9 +1,10 @@
 import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
+import { survivingRefusedImages } from "../http/refused-images.js";
 import { ContentDecoder } from "./reply.js";
 import { contentBody } from "./request.js";
 
-export const protocol: Protocol = {
+export const protocol: Protocol = survivingRefusedImages({
   headers: (apiKey): Record<string, string> => (apiKey ? { "x-goog-api-key": apiKey } : {}),
   encode(request, target) {
     const version = /\/v\d/.test(target.baseURL.pathname) ? "" : "/v1beta";
@@ -13,4 +14,4 @@ export const protocol: Protocol = {
   },
   decoder: (emit) => new ContentDecoder(emit),
   recover: disownSignatures,
-};
+});

@@ -1,0 +1,47 @@
+import { createAgent } from "tabagent";
+import { describe, expect, test } from "vitest";
+import { calls, simple } from "../../../e2e/support/helpers.ts";
+import { PNG } from "../../../e2e/support/image.ts";
+import { ANTHROPIC, GEMINI, RESPONSES, talk } from "../../../e2e/support/protocols.ts";
+
+const GONE = "https://example.com/gone.png";
+const [good, bad] = [PNG, GONE].map((source) => ({ type: "image", source }));
+
+describe.each([
+  { ...ANTHROPIC, message: "messages.0.content.1.image.source.base64: image exceeds 5 MB maximum" },
+  { ...GEMINI, message: "Cannot fetch content from the provided URL." },
+  { ...RESPONSES, message: `Error while downloading ${GONE}.` },
+])("an image that $name refuses", ({ message, ...protocol }) => {
+  async function start(replies, tools) {
+    const refused = [];
+    const picky = async (url, init) => {
+      if (!init.body.includes(GONE)) return fetch(url, init);
+      refused.push(init.body);
+      return Response.json({ error: { message } }, { status: 400 });
+    };
+    const server = await talk(protocol, replies, { tools }, { fetch: picky });
+    return { ...server, refused, sent: () => JSON.stringify(server.requests.at(-1)) };
+  }
+
+  test("fails the run that brings it, and costs neither later runs nor other images", async () => {
+    const { session, refused, sent } = await start();
+    await session.chat(["one", good]);
+    expect((await session.send(["two", bad]).result).error.message).toContain(message);
+    expect(await session.chat("three")).toBe("ok");
+    expect(sent()).toContain(PNG);
+    expect(sent()).toContain("[image omitted]");
+    const before = refused.length;
+    await session.chat("four");
+    expect(refused).toHaveLength(before);
+  });
+
+  test("is left out of a tool's result, also after a reload", async () => {
+    const { session, agent, engine, sent } = await start([calls("look")], [simple("look", () => ({ content: [bad] }))]);
+    expect(await session.chat("go")).toBe("ok");
+    const copy = JSON.parse(JSON.stringify(await agent.store.read(session.id, 0)));
+    const { store } = createAgent({ engine });
+    await store.append(session.id, copy, 0, session.info);
+    expect(await (await agent.with({ store }).session(session.id)).chat(["and this?", good])).toBe("ok");
+    expect(sent()).toContain(PNG);
+  });
+});
