@@ -55,7 +55,7 @@ export function createPrompter(model: ModelInfo, choices: Choices): Prompter {
       const calls = callRules(request, parser, constrain);
       // A call is forced by sampling. Asking for it too would change the start of the prompt, and waste the cache.
       const text = toText({ ...request, toolChoice: calls ? undefined : "none" });
-      const turns = turnsOf(text);
+      const turns = turnsOf(template ? text : { ...text, context: "" });
       const { thinking } = request;
       const budget = calls?.forced || thinking === "off" ? 0 : typeof thinking === "number" ? thinking : Infinity;
       const tools = isNative && calls ? mapStrings(request.tools, defuse) : undefined;
@@ -63,6 +63,7 @@ export function createPrompter(model: ModelInfo, choices: Choices): Prompter {
         prompt: template?.render(turns) ?? {
           messages: isNative && parser.resultTags ? withToolTurns(turns, parser.resultTags) : turns,
           tools: tools?.map((spec) => ({ type: "function", function: spec })),
+          context: text.context,
           thinking: budget ? (thinking === undefined ? undefined : true) : false,
         },
         stops: template?.stop ?? [],

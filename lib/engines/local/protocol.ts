@@ -32,6 +32,8 @@ export interface ModelInfo {
 export interface Chat {
   readonly messages: readonly Turn[];
   readonly tools?: readonly object[];
+  /** The session's dynamic context, which goes after the tools if the template has a place for it there. */
+  readonly context?: string;
   readonly thinking?: boolean;
 }
 

@@ -1,5 +1,5 @@
 import type { Chat, ModelInfo } from "../protocol.js";
-import { render, showsTools } from "./chat.js";
+import { createRenderer, showsTools } from "./chat.js";
 import { type Files, readJson } from "./files.js";
 import type { Transformers } from "./packages.js";
 
@@ -48,7 +48,7 @@ export async function loadVocabulary({ PreTrainedTokenizer }: Transformers, file
     },
     endToken: tokenizer.eos_token_id,
     encode: (text) => tokenizer.encode(text, { add_special_tokens: false }),
-    render: (chat) => render(tokenizer, chat),
+    render: createRenderer(tokenizer),
     bytesOf(id) {
       const token = added.get(id)?.content ?? tokens[id];
       if (token) spelled[id] ??= added.has(id) ? toBytes(token) : spell(token);
