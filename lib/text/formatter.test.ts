@@ -85,6 +85,23 @@ describe.each(Object.entries(ENGINES))("with a %s engine", (_, engine) => {
   });
 });
 
+test.each([
+  [["Hm.\n</think>\n\nYes."], "[Content]:\nHm.\n[Content]:\nYes."],
+  [["Hm.\n\nSo. </think>Yes."], "[Content]:\nHm.\n\nSo. \n[Content]:\nYes."],
+  [[`Hm.</think>Wait.${CALL}`, "So.</think>Sunny."], "[Content]:\nHm.\n[Content]:\nWait.\n\nSo.\n[Content]:\nSunny."],
+  [["Wait.[TOOL_CALL]{[/TOOL_CALL]", "So.</think>Sunny."], "[Content]:\nWait.\n\nSo.\n[Content]:\nSunny."],
+  [["Well, no.<think>no.</think>Yes."], "[Content]:\nWell, no.\n[Thinking]:\nno.\n[Content]:\nYes."],
+])("a thought is shown once, with or without its opening tag: %j", async (replies, shown) => {
+  const session = await open(withTextTools(scripted(replies)), standardFormatter);
+  expect(await session.chat("Weather?")).toBe(shown);
+});
+
+test("a long thought with no opening tag is shown once", async () => {
+  const thought = `${"Hm. ".repeat(5000)}So.`;
+  const session = await open(withTextTools(scripted([`${thought}</think>Yes.`])), standardFormatter);
+  expect(await session.chat("Weather?")).toBe(`[Content]:\n${thought}\n[Content]:\nYes.`);
+});
+
 test("a parser's own formatter is used unless the agent has one", async () => {
   const parser = { ...tagParser(), formatter: () => ({ push: (text) => text.toUpperCase(), flush: () => "!" }) };
   expect(await (await open(ENGINES.text(parser))).chat("Weather?")).toBe("ONE MOMENT.\n\nSUNNY.!");

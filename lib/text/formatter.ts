@@ -13,6 +13,9 @@ export interface StandardFormatterOptions {
   readonly startsInThinking?: boolean;
 }
 
+/** How much of a long thought is compared, to tell that it has been shown. */
+const COMPARED = 1024;
+
 const LABELS = { text: "[Content]:\n", thinking: "[Thinking]:\n" };
 
 /** Hides blocks of tool calls, and labels thinking and content. It serves one request. */
@@ -23,6 +26,8 @@ export function standardFormatter(options: StandardFormatterOptions = {}): Requi
   let atLineStart = true;
   let section: Channel | undefined;
   let trimmer = new Trimmer();
+  /** The end of the text since the last thinking. */
+  let said = "";
 
   function write(text: string, onNewLine?: boolean): void {
     output += onNewLine && !atLineStart ? `\n${text}` : text;
@@ -69,12 +74,17 @@ export function standardFormatter(options: StandardFormatterOptions = {}): Requi
 
   return {
     push(text) {
+      said += text;
+      if (said.length > 4 * COMPARED) said = said.slice(-2 * COMPARED);
       scanner.push(text);
       return take();
     },
     thinking(text) {
       scanner.skipUnopenedThought();
-      prose("thinking", text);
+      // A thought with no opening tag streams as text, and comes again, whole, once its end shows what it was.
+      if (endsWithParagraphs(said, text)) section = undefined;
+      else prose("thinking", text);
+      said = "";
       return take();
     },
     toolCall({ name, input }) {
@@ -90,4 +100,12 @@ export function standardFormatter(options: StandardFormatterOptions = {}): Requi
       return take() + (section ? trimmer.end() : "");
     },
   };
+}
+
+function endsWithParagraphs(text: string, last: string): boolean {
+  const [whole, end] = [text.trim(), last.trim()];
+  if (end.length > COMPARED) return whole.endsWith(end.slice(-COMPARED));
+  if (!end || !whole.endsWith(end)) return false;
+  const before = whole.slice(0, -end.length);
+  return !before || before.slice(before.trimEnd().length).includes("\n\n");
 }

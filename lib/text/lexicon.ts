@@ -1,7 +1,7 @@
-import type { Dialect, Quote, Tags, ToolParser } from "./parser.js";
+import { type Dialect, type Quote, RESULT_TAGS, type Tags, type ToolParser } from "./parser.js";
 import { Markers } from "./tape.js";
 
-export type Syntax = Pick<ToolParser, "tags" | "dialect">;
+export type Syntax = Pick<ToolParser, "tags" | "resultTags" | "dialect">;
 
 export const JSON_QUOTE: Quote = { open: '"', close: '"', escapes: true };
 export const FENCES = ["```", "```json", "```xml", "```tool_code"];
@@ -13,6 +13,7 @@ export interface Lexicon {
   readonly ends: readonly string[];
   readonly thinkStarts: readonly string[];
   readonly thinkEnds: readonly string[];
+  readonly resultStart: string;
   readonly quotes: ReadonlyMap<string, Quote & { readonly markers: Markers }>;
   readonly bare: Dialect["bare"];
   /** The syntax is a user's own, so nothing is known of what a block holds. */
@@ -31,7 +32,7 @@ export function lexiconOf(syntax: Syntax): Lexicon {
   return lexicon;
 }
 
-function build({ tags: own, dialect }: Syntax): Lexicon {
+function build({ tags: own, resultTags: [resultStart] = RESULT_TAGS, dialect }: Syntax): Lexicon {
   const { otherTags = [], thinkTags = [], quotes = [JSON_QUOTE], inner = [], bare } = dialect ?? {};
   const calls = new Map([...otherTags, own]);
   const thoughts: Tags[] = [["<think>", "</think>"], ...thinkTags];
@@ -43,6 +44,7 @@ function build({ tags: own, dialect }: Syntax): Lexicon {
     ends,
     thinkStarts: thoughts.map(([start]) => start),
     thinkEnds: thoughts.map(([, end]) => end),
+    resultStart,
     quotes: new Map(quotes.map((quote) => [quote.open, { ...quote, markers: inString(quote) }])),
     bare,
     isCustom: !dialect,
@@ -52,6 +54,7 @@ function build({ tags: own, dialect }: Syntax): Lexicon {
       ...tags,
       ...tags.map((tag) => `\`${tag}\``),
       ...FENCES,
+      resultStart,
       ...(bare ? [...bare.openers, ";"] : []),
     ]),
     inBlock: new Markers([...tags, ...inner, ...quotes.map(({ open }) => open), ..."{}[]()"]),

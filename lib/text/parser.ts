@@ -67,6 +67,8 @@ export interface Dialect {
   readonly bare?: { readonly openers: readonly string[]; readonly name: RegExp };
 }
 
+export const RESULT_TAGS: Tags = ["[TOOL_RESULT]", "[/TOOL_RESULT]"];
+
 export const FORMAT_ERROR = "__format_error__";
 
 /** Stands in for a call that could not be read. `source` is what the model wrote. */

@@ -55,7 +55,7 @@ export class ReplyReader {
       thinkTag: (wasUnopened) => (wasUnopened ? this.#rethink() : this.#tag()),
     };
     const blocks = toolChoice === "none" ? "none" : tools.length ? "bare_too" : "tagged";
-    this.#scanner = new Scanner(parser, sink, { startsInThinking, blocks });
+    this.#scanner = new Scanner(parser, sink, { startsInThinking, blocks, endsAtResult: true });
   }
 
   push(chunk: string): void {

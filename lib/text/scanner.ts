@@ -20,6 +20,16 @@ export interface ScanOptions {
   readonly startsInThinking?: boolean;
   /** Which blocks to look for. Default: `tagged`. */
   readonly blocks?: "none" | "tagged" | "bare_too";
+  /** A result's start tag right after a call ends the output: the model is making the result up. */
+  readonly endsAtResult?: boolean;
+}
+
+/** A start tag and the sentence after it: a block or a thought only if the end tag comes soon. */
+interface Doubt {
+  readonly start: string;
+  readonly end: string;
+  held: string;
+  isReleased?: boolean;
 }
 
 /** After a start tag, this reads like a sentence about the tag. */
@@ -31,8 +41,8 @@ export class Scanner {
   #hasThought = false;
   #block: Block | undefined;
   #isBare = false;
-  /** A start tag and the sentence after it: a block only if the end tag comes soon. */
-  #doubt: { readonly end: string; held: string; isReleased?: boolean } | undefined;
+  #isOver = false;
+  #doubt: Doubt | undefined;
   /** Only blanks have come since the last call, or since the line began. */
   #after: "call" | "newline" | undefined = "newline";
   /** An open Markdown fence holds a sample of code, or it only wraps calls and is hidden with them. */
@@ -41,15 +51,18 @@ export class Scanner {
   readonly #lexicon: Lexicon;
   readonly #sink: Sink;
   readonly #blocks: ScanOptions["blocks"];
+  readonly #endsAtResult: boolean | undefined;
 
-  constructor(syntax: Syntax, sink: Sink, { startsInThinking, blocks }: ScanOptions = {}) {
+  constructor(syntax: Syntax, sink: Sink, { startsInThinking, blocks, endsAtResult }: ScanOptions = {}) {
     this.#lexicon = lexiconOf(syntax);
     this.#sink = sink;
     this.#channel = startsInThinking ? "thinking" : "text";
     this.#blocks = blocks;
+    this.#endsAtResult = endsAtResult;
   }
 
   push(chunk: string): void {
+    if (this.#isOver) return;
     this.#tape.append(chunk);
     while (this.#block ? this.#readBlock(this.#block) : this.#readProse());
   }
@@ -77,21 +90,23 @@ export class Scanner {
   }
 
   #readProse(): boolean {
-    const { inText, calls, ends, thinkStarts, thinkEnds } = this.#lexicon;
+    const { inText, calls, ends, thinkStarts, thinkEnds, resultStart } = this.#lexicon;
     const [text, marker] = this.#tape.until(inText);
     this.#prose(text);
     if (!marker) return false;
 
     if (marker === this.#doubt?.end && !this.#doubt.isReleased) {
-      this.#sink.source?.(this.#doubt.held + this.#tape.skip(marker));
-      this.#doubt = undefined;
-      this.#closeBlock();
+      this.#confirmDoubt(this.#doubt);
     } else if (calls.has(marker) && this.#blocks !== "none") {
       return this.#readStartTag(marker, calls.get(marker) ?? "");
     } else if (thinkStarts.includes(marker)) {
-      this.#switchTo("thinking", marker);
+      return this.#readThinkTag(marker, thinkEnds[thinkStarts.indexOf(marker)] ?? "");
     } else if (thinkEnds.includes(marker) && (this.#channel === "thinking" || !this.#hasThought)) {
-      this.#switchTo("text", marker);
+      this.#tape.skip(marker);
+      this.#switchTo("text");
+    } else if (marker === resultStart && this.#endsAtResult && this.#after === "call" && this.#channel === "text") {
+      this.#isOver = true;
+      return false;
     } else if (this.#mayOpenBareCall(marker)) {
       this.#isBare = true;
       this.#openBlock("");
@@ -111,12 +126,27 @@ export class Scanner {
     this.#settleDoubt();
     this.#tape.skip(start);
     if (end && !this.#lexicon.isCustom && SENTENCE.test(next)) {
-      this.#doubt = { end, held: start };
+      this.#doubt = { start, end, held: start };
       this.#after = undefined;
     } else {
       this.#sink.source?.(start);
       this.#openBlock(end);
     }
+    return true;
+  }
+
+  /** In a code sample or in the middle of a sentence, the answer may only be speaking of the tag. */
+  #readThinkTag(start: string, end: string): boolean {
+    const isInAnswer = this.#channel === "text";
+    const next = isInAnswer && !this.#after ? this.#tape.peek(start, 2) : "";
+    if (next === undefined) return false;
+    this.#settleDoubt();
+    this.#tape.skip(start);
+    if (isInAnswer && this.#fence === "sample") {
+      this.#hasThought = true;
+      this.#prose(start);
+    } else if (SENTENCE.test(next)) this.#doubt = { start, end, held: start };
+    else this.#switchTo("thinking");
     return true;
   }
 
@@ -148,14 +178,27 @@ export class Scanner {
     return wasCall;
   }
 
-  #switchTo(channel: Channel, tag: string): void {
+  #switchTo(channel: Channel): void {
     this.#settleDoubt();
-    this.#tape.skip(tag);
     this.#sink.thinkTag(channel === "text" && this.#channel === "text");
     this.#channel = channel;
     this.#hasThought = true;
     this.#fence = undefined;
     this.#after = "newline";
+  }
+
+  /** The end tag is next, so the start tag was meant. */
+  #confirmDoubt({ start, end, held }: Doubt): void {
+    this.#doubt = undefined;
+    this.#tape.skip(end);
+    if (this.#lexicon.calls.has(start)) {
+      this.#sink.source?.(held + end);
+      this.#closeBlock();
+    } else {
+      this.#switchTo("thinking");
+      this.#prose(held.slice(start.length));
+      this.#switchTo("text");
+    }
   }
 
   /** No end tag came, so the start tag was only mentioned. */

@@ -2,11 +2,9 @@ import type { ModelRequest, ToolSpec } from "../core/engine.js";
 import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
 import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
-import { FORMAT_ERROR, type Tags, type ToolParser } from "./parser.js";
+import { FORMAT_ERROR, RESULT_TAGS, type ToolParser } from "./parser.js";
 import { renderer, tagShape } from "./parsers/json.js";
 import { anyOf } from "./tape.js";
-
-const RESULT_TAGS: Tags = ["[TOOL_RESULT]", "[/TOOL_RESULT]"];
 
 /**
  * Makes a function that rewrites a request for a model without tools: the tools are in the instructions, and the

@@ -17,7 +17,7 @@ const EXAMPLE: ParsedCall = { name: "tool_name", input: { parameter_name: "value
 
 /** A built-in parser. They differ only in their markers, and in how they read and write the body of a block. */
 export function defineParser({ read, dialect = {}, ...definition }: Definition): ToolParser {
-  const syntax = { tags: definition.tags, dialect };
+  const syntax = { tags: definition.tags, resultTags: definition.resultTags, dialect };
 
   function parseBlock(block: string, tools: readonly ToolSpec[] = []): ParsedCall[] {
     const [start = "", end = ""] = [...lexiconOf(syntax).calls].find(([start]) => block.startsWith(start)) ?? [];

@@ -25,7 +25,8 @@ const read: BodyReader = function* (cursor, tools) {
 
 /** Llama 3's `{"name":…,"parameters":…}`, with or without `<|python_tag|>`. */
 export function llamaParser(): ToolParser {
-  const name = /^[\s[]*(?:\{\s*"name"\s*:\s*"(?=[\w-]+"\s*,\s*"(?:arguments|parameters)")|(?=[\w-]+\())([\w-]+)/;
+  const name =
+    /^[\s[]*(?:\{\s*(?:"type"\s*:\s*"function"\s*,\s*)?"name"\s*:\s*"(?=[\w-]+"\s*,\s*"(?:arguments|parameters)")|(?=[\w-]+\())([\w-]+)/;
   return defineParser({
     tags: [SHAPE.trigger, ""],
     dialect: { quotes: PYTHON_QUOTES, bare: { openers: ["{", "["], name } },
