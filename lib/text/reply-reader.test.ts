@@ -41,3 +41,7 @@ test("a Llama call that starts with its type is corrected when cut off", async (
     calls: [{ name: "__format_error__" }],
   });
 });
+
+test("a choice of a tool that is not there is refused", async () => {
+  await expect(readRaw("", { toolChoice: { name: "time" } })).rejects.toThrow(/"time".*find_train, get_time/);
+});

@@ -1,4 +1,5 @@
 import type { ModelRequest, ToolSpec } from "../core/engine.js";
+import { AgentError } from "../core/errors.js";
 import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
 import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
@@ -122,6 +123,13 @@ export function demandOf({ tools, toolChoice }: Pick<ModelRequest, "tools" | "to
   if (!tools.length) return undefined;
   if (typeof toolChoice === "object") return `You must call the tool "${toolChoice.name}" now, and no other.`;
   return toolChoice === "required" ? "You must call a tool now." : undefined;
+}
+
+/** No server stands behind these engines to refuse a choice that no reply could meet. */
+export function assertChoice({ tools, toolChoice }: Pick<ModelRequest, "tools" | "toolChoice">): void {
+  if (typeof toolChoice !== "object" || !tools.length || tools.some(({ name }) => name === toolChoice.name)) return;
+  const names = tools.map(({ name }) => name).join(", ");
+  throw new AgentError("bad_request", `toolChoice names "${toolChoice.name}", which is no tool. Use one of ${names}.`);
 }
 
 /** Runs of messages from one side. A reply with nothing to send back is left out. */

@@ -4,7 +4,7 @@ import type { EngineEvent } from "../core/events.js";
 import { assertParser, FORMAT_ERROR, type ToolParser } from "./parser.js";
 import { tagParser } from "./parsers/tag.js";
 import { type ReadOptions, ReplyReader } from "./reply-reader.js";
-import { demandOf, textRequests } from "./text-request.js";
+import { assertChoice, demandOf, textRequests } from "./text-request.js";
 
 export interface TextToolsOptions {
   /** The syntax of calls. Default: `tagParser()`. */
@@ -35,6 +35,7 @@ export function withTextTools(engine: Engine, options: TextToolsOptions = {}): E
     },
     formatter: parser.formatter?.bind(parser) ?? engine.formatter,
     async generate(request, emit) {
+      assertChoice(request);
       const { tools, toolChoice } = request;
       const reply = await read(engine, toText(request), { parser, tools, toolChoice, startsInThinking }, emit);
       return enforceChoice(reply, request);

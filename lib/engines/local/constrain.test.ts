@@ -49,6 +49,14 @@ test("a named tool is the one called, also when sampling", async () => {
   }
 });
 
+test("a choice of a tool that is not there is refused", async () => {
+  const refusal = ask(engineFor(tiny), "Hi", { tools: [weather], toolChoice: { name: "wether" } });
+  await expect(refusal).rejects.toMatchObject({
+    code: "bad_request",
+    message: expect.stringMatching(/wether.*get_weather/),
+  });
+});
+
 test("prose is free, and a call that the model opens by itself is constrained", async () => {
   const after = { Ċ: ["Q", "</tool_call>"], Q: "<tool_call>", "</tool_call>": "<|im_end|>" };
   const engine = engineFor(seeded({ merges: 0, after }));

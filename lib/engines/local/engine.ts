@@ -4,7 +4,7 @@ import type { EngineEvent } from "../../core/events.js";
 import { spawn } from "../../runtime/tasks.js";
 import { ReplyReader } from "../../text/reply-reader.js";
 import { chatTemplate } from "../../text/templates.js";
-import { demandOf } from "../../text/text-request.js";
+import { assertChoice, demandOf } from "../../text/text-request.js";
 import { type Connection, connect } from "./connection.js";
 import { type Device, place } from "./device.js";
 import { assertOptions, type LocalOptions } from "./options.js";
@@ -78,6 +78,7 @@ export function local(options: LocalOptions = {}): LocalEngine {
   }
 
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
+    assertChoice(request);
     const { signal, tools, toolChoice, temperature, maxOutputTokens = 4096 } = request;
     const [connection, prompter] = await load(signal);
     const reader = new ReplyReader({ parser: prompter.parser, tools, toolChoice }, request.stream ? emit : undefined);

@@ -40,7 +40,7 @@ export function assertOptions(options: LocalOptions): void {
   if (typeof options !== "object" || !options) refuse("Call it as local() or local({ model }).");
   const { model, device = "auto", dtype = "q4", parser } = options;
   if (model !== undefined && !(typeof model === "string" && model.trim()))
-    refuse("model must be a hub id, a URL or a path.");
+    refuse("model must be a string: a hub id, a URL or a path.");
   if (!["auto", "webgpu", "wasm", "cpu"].includes(device))
     refuse(`device must be auto, webgpu, wasm or cpu, not ${device}.`);
   if (!Object.hasOwn(SUFFIXES, dtype))
