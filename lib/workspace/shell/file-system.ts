@@ -28,11 +28,19 @@ const isText = (options: Encoding): boolean =>
 /**
  * The workspace as just-bash's `/`, so that a path means the same to the shell as to the other tools. The devices and
  * the `commands` in `/usr/bin` are there when named, and appear in no listing. `scratch` converts between encodings.
+ * A refusal is added to `failures`, since a command may report it as a missing file.
  */
-export function shellFileSystem(files: ShellFiles, commands: readonly string[], scratch: InMemoryFs): IFileSystem {
+export function shellFileSystem(
+  files: ShellFiles,
+  commands: readonly string[],
+  scratch: InMemoryFs,
+  failures: Set<string>,
+): IFileSystem {
   const programs = new Set(commands.map((name) => `/usr/bin/${name}`));
   /** Of the files that were read as text, so that `sed -i` writes each back in its own encoding. */
   const formats = new Map<string, TextFormat>();
+  /** The binary files that were read as text, which turns some of their bytes into U+FFFD. */
+  const garbled = new Set<string>();
   const absolute = (path: string): string => scratch.resolvePath("/", path);
   const isVirtual = (path: string): boolean => DEVICE.test(absolute(path)) || programs.has(absolute(path));
 
@@ -48,6 +56,7 @@ export function shellFileSystem(files: ShellFiles, commands: readonly string[], 
   async function readFile(path: string, encoding?: Encoding): Promise<string> {
     const bytes = await read(path);
     const file = isText(encoding) && decodeFile(bytes);
+    if (file === undefined) garbled.add(absolute(path));
     if (!file) return convert(bytes, undefined, (copy) => scratch.readFile(copy, encoding));
     const { text, ...format } = file;
     formats.set(absolute(path), format);
@@ -59,6 +68,11 @@ export function shellFileSystem(files: ShellFiles, commands: readonly string[], 
     async (given: string, content: FileContent, encoding?: Encoding): Promise<void> => {
       const path = absolute(given);
       if (DEVICE.test(path)) return;
+      if (garbled.has(path) && typeof content === "string" && content.includes("\ufffd")) {
+        const reason = `"${path}" is a binary file, and changing it as text would damage it.`;
+        failures.add(reason);
+        throw new Error(reason);
+      }
       const format = method === "write" && isText(encoding) && formats.get(path);
       formats.delete(path);
       const kept = format && content && typeof content === "string" && encodeFile(content, format);
@@ -91,6 +105,8 @@ export function shellFileSystem(files: ShellFiles, commands: readonly string[], 
     await files.checkRemove(from);
     // Removing the old name might remove the new.
     const isRespelling = fold(from) === fold(to);
+    if (!isRespelling && (await files.stat(to))?.type === "directory" && (await files.list(to)).length)
+      fail("ENOTEMPTY: directory not empty", to);
     const via = isRespelling ? `${from}.${newId()}` : to;
     await copy(from, via, true);
     await files.remove(from);

@@ -7,7 +7,9 @@ import { memoryWorkspace } from "../backends/memory.js";
 import { decodeText } from "../encoding.js";
 import { type CommandRules, mayRun } from "../rules/commands.js";
 import { shellFileSystem } from "./file-system.js";
+import { PRECAUTIONS } from "./precautions.js";
 import type { FileCall, FromShell, Job, Outcome, ShellFiles, ToShell } from "./protocol.js";
+import { variableDecoder, withTextRead } from "./read-builtin.js";
 
 type JustBash = typeof import("just-bash/browser");
 type Answer = Extract<ToShell, { type: "answer" }>;
@@ -47,24 +49,22 @@ async function run(justBash: JustBash, askPage: AskPage, job: Job): Promise<Outc
   const startedAt = Date.now();
   try {
     const bash = new justBash.Bash({
-      fs: shellFileSystem(filesFor(askPage, failures), names, new justBash.InMemoryFs()),
+      fs: shellFileSystem(filesFor(askPage, failures), names, new justBash.InMemoryFs(), failures),
       cwd: `/${cwd}`,
       env: { PATH: "/usr/bin", TMPDIR: "/dev/shm" },
-      customCommands: rules && names.map((name) => checked(justBash, name, rules)),
+      customCommands: [
+        ...(rules ? names : [...PRECAUTIONS.keys()]).map((name) => checked(justBash, name, rules)),
+        variableDecoder,
+      ],
       executionLimits: { maxExecutionTimeMs: timeoutMs },
       // It patches the globals that this worker needs to reach its files.
       defenseInDepth: false,
     });
-    const { stdout, stderr, exitCode } = await bash.exec(command, { rawScript: true });
+    const { stdout, stderr, exitCode } = await bash.exec(withTextRead(command), { rawScript: true });
     const timedOut = exitCode !== 0 && Date.now() - startedAt >= timeoutMs;
     const unreported = [...failures].filter((message) => !stderr.includes(message));
     const show = (output: string): string => readable(output).slice(0, maxBytes + 1);
-    const notes = unreported
-      .map(
-        (message) => `bash: ${message}
-`,
-      )
-      .join("");
+    const notes = unreported.map((message) => `bash: ${message}\n`).join("");
     return { stdout: show(stdout), stderr: show(stderr + notes), exitCode, timedOut };
   } catch (error) {
     return { stdout: "", stderr: `bash: ${messageOf(error)}`, exitCode: 1, timedOut: false };
@@ -112,9 +112,16 @@ function readable(output: string): string {
 }
 
 /** Checks a command as it runs, which catches one that comes from a variable, a script, `xargs` or `find -exec`. */
-const checked = ({ defineCommand }: JustBash, name: string, rules: CommandRules): CustomCommand =>
-  defineCommand(name, async (args, { origCommand }) => {
-    if (origCommand && mayRun(rules, [name, ...args])) return origCommand(args);
-    const stderr = `bash: ${name}: Permission denied: the workspace's rules do not allow this command\n`;
-    return { stdout: "", stderr, exitCode: 126 };
+const checked = ({ defineCommand }: JustBash, name: string, rules: CommandRules | undefined): CustomCommand =>
+  defineCommand(name, async (given, context) => {
+    const refuse = (reason: string, exitCode: number) => ({ stdout: "", stderr: `${name}: ${reason}\n`, exitCode });
+    if (!context.origCommand || (rules && !mayRun(rules, [name, ...given])))
+      return refuse("Permission denied: the workspace's rules do not allow this command", 126);
+    let args: string[];
+    try {
+      args = (await PRECAUTIONS.get(name)?.(given, context)) ?? given;
+    } catch (error) {
+      return refuse(messageOf(error), 1);
+    }
+    return context.origCommand(args);
   });

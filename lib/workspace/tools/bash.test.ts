@@ -35,6 +35,45 @@ describe.each(isWindows ? backends.slice(0, 1) : backends)("bash on %s", (_, cre
     expect(await workspace.list("")).toEqual([{ name: "z", type: "directory" }]);
   });
 
+  test.each([
+    'cd d; rm -rf "$UNSET"',
+    "cd d; rm -rf . ./",
+    "cd d/e; rm -rf ..",
+    'cd d; find "" -delete',
+    'cd d; mv "" ../z',
+    "cd d; mv . ../z",
+    "mv a old/; mv b old/",
+    "cp a old/",
+    "mv d other",
+  ])("changes nothing: %s", async (command) => {
+    const { bash } = setUp({ a: "1", b: "2", "d/e/f": "3", "other/d/e/f": "4" });
+    await bash(command);
+    expect(await bash("find . -type f | sort; cat a b d/e/f other/d/e/f")).toBe(
+      "./a\n./b\n./d/e/f\n./other/d/e/f\n1234\n[exit code: 0]",
+    );
+  });
+
+  test("sed -i.bak keeps a copy", async () => {
+    const { bash } = setUp({ a: "1\n", b: "1\n" });
+    expect(await bash("sed -i.bak s/1/2/ a b; sed -i.old -e s/2/3/ a; cat a a.old a.bak b b.bak")).toBe(
+      "3\n2\n1\n2\n1\n[exit code: 0]",
+    );
+  });
+
+  test.each([
+    'while IFS= read -r line; do echo "$line"; done < in > out',
+    'cat in | while read -p "a b" one two; do echo "$one $two"; done > out',
+    'while read -r line <&3; do echo "$line"; done 3< in > out',
+    'set -e; ! read none < /dev/null; while read -r line; do echo "$line"; done < in > out',
+    'ls *.txt | while read name; do cp "$name" out; done',
+    `find . -name "*.txt" -print0 | while read -d $'\\0' name; do cp "$name" out; done`,
+  ])("read keeps characters outside ASCII: %s", async (command) => {
+    const text = "café l'été $(x)\n✓ à\n";
+    const { workspace, bash } = setUp({ in: text, "é.txt": text });
+    expect(await bash(command)).toBe("[exit code: 0]");
+    expect(await readText(workspace, "out")).toBe(text);
+  });
+
   test("cuts output at 100 KB between characters, and keeps the error", async () => {
     const { bash } = setUp({ f: `x${"😀".repeat(60_000)}` });
     const [output, ...rest] = (await bash("cat f; echo bad >&2")).split("\n");
@@ -62,6 +101,16 @@ describe.each(isWindows ? backends.slice(0, 1) : backends)("bash on %s", (_, cre
     expect([...(await readText(workspace, "log"))].sort().join("")).toBe("aaaaabbbbb");
     expect(await bash('echo "[$x]"')).toBe("[]\n[exit code: 0]");
   });
+});
+
+test.each([
+  ["sed -i s/b/c/ data", "is a binary file"],
+  ["ln -sf a data", "has no links"],
+])("the simulated shell refuses what would destroy a file: %s", async (command, reason) => {
+  const data = Uint8Array.of(0, 255, 98, 10);
+  const workspace = memoryWorkspace({ a: "", data });
+  expect(await toolsOn(workspace)("bash", { command })).toContain(reason);
+  expect(await workspace.read("data")).toEqual(data);
 });
 
 test("the tool's own timeout leaves room for the longest timeout_ms", () => {
