@@ -2,7 +2,11 @@ import picomatch from "picomatch";
 
 /** As in `.gitignore`, a glob with no slash before its end matches at any depth. */
 export function anchorGlob(glob: string): string {
-  const trimmed = glob.normalize().replace(/\/$/, "");
+  const trimmed = glob
+    .normalize()
+    // No name holds a backslash, and picomatch never returns from a glob that ends in several.
+    .replace(/(?:\/|\\{2,})+/g, "/")
+    .replace(/\/$/, "");
   return trimmed === "." || trimmed === ""
     ? "**"
     : trimmed.includes("/")

@@ -27,7 +27,12 @@ const listOf = (fits: (item: unknown) => boolean) => (value: unknown) => Array.i
 const isText = (value: unknown): value is string => typeof value === "string" && value.trim() !== "";
 
 const SWITCH: Check = [(value) => typeof value === "boolean", "true or false"];
-const GLOBS: Check = [listOf((glob) => isText(glob) && !glob.startsWith("!")), 'a list of globs with no leading "!"'];
+/** Spellings that would match nothing, and so deny nothing. */
+const NEVER_MATCHES = /^[!\s]|\s$|(?:^|\/)\.\.(?:\/|$)|\/\.(?:\/|$)|\\[\p{L}\p{N}_.]/u;
+const GLOBS: Check = [
+  listOf((glob) => isText(glob) && !NEVER_MATCHES.test(glob)),
+  'a list of globs such as "src/*.ts", with "/" between names, and no "..", leading "!" or outer spaces',
+];
 const COMMANDS: Check = [listOf((rule) => isText(rule) || rule instanceof RegExp), "a list of strings or RegExps"];
 
 const CHECKS: Record<keyof WorkspaceToolOptions, Check> = {

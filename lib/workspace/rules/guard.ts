@@ -6,6 +6,9 @@ import { takeTurn } from "../turns.js";
 import type { FileEntry, FileInfo, Workspace } from "../workspace.js";
 import { pathRule } from "./paths.js";
 
+/** As on Linux. The rules are matched against each folder of a path, so a far longer one would freeze the page. */
+const MAX_PATH_LENGTH = 4096;
+
 /** A workspace seen through the rules. Every tool reaches files this way, and the simulated shell too. */
 export interface Guarded extends Omit<Workspace, "id" | "resolve" | "exec"> {
   /** The path as it is stored, from the root. Rejects if the rules deny it. By default, what is there gives its type. */
@@ -21,7 +24,8 @@ export const denied = (what: string): AgentError =>
   new AgentError("invalid_input", `Permission denied: the workspace's rules do not allow ${what}.`);
 
 export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guarded {
-  const permits = pathRule(options);
+  const rule = pathRule(workspace, options);
+  rule.catch(() => {}); // A glob that does not compile fails each call instead.
 
   /** `é` can be one code point or two. macOS saves the second form, and models type the first. */
   async function storedSpelling(path: string): Promise<string> {
@@ -36,6 +40,8 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
   }
 
   async function resolve(given: string): Promise<{ path: string; target: string }> {
+    if (given.length > MAX_PATH_LENGTH)
+      throw new AgentError("invalid_input", `The path is too long: the limit is ${MAX_PATH_LENGTH} characters.`);
     const first = await workspace.resolve?.(given);
     const path = await storedSpelling(first?.path ?? normalizePath(given));
     return path === first?.path ? first : ((await workspace.resolve?.(path)) ?? { path, target: path });
@@ -44,6 +50,7 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
   /** A link is judged by its own name and by its target's. */
   async function check(given: string, isFolder?: boolean): Promise<string> {
     const { path, target } = await resolve(given);
+    const permits = await rule;
     const passes = (asFolder: boolean): boolean =>
       permits(path, asFolder) && (target === path || permits(target, asFolder));
     if (passes(isFolder ?? false)) return path;
@@ -57,6 +64,7 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
 
   async function checkRemove(given: string): Promise<void> {
     need("write");
+    const permits = await rule;
     const visit = async (folder: string): Promise<void> => {
       for (const { name, type, link } of await workspace.list(folder)) {
         const path = joinPath(folder, name);
@@ -88,6 +96,7 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
     async list(given) {
       need("read");
       const { path, target } = await resolve(await check(given, true));
+      const permits = await rule;
       const visible: FileEntry[] = [];
       for (const entry of await workspace.list(path)) {
         const isFolder = entry.type === "directory";

@@ -1,8 +1,12 @@
 import { anchorGlob, globBase, globToRegExp } from "../glob.js";
 import type { WorkspaceToolOptions } from "../options.js";
+import { normalizePath } from "../path.js";
+import type { Workspace } from "../workspace.js";
 
 const SECRETS = [
-  ".env",
+  "*.env",
+  ".env[-_~]!(example|sample|template)",
+  ".dev.vars",
   ".env.!(example|sample|template)",
   ".env.*.*",
   ".{envrc,netrc,npmrc,pypirc,pgpass,htpasswd,git-credentials}",
@@ -16,7 +20,10 @@ const SECRETS = [
 /** Whether a normalised path may be used. A folder passes an allow list if an allowed path could lie in it. */
 export type PathRule = (path: string, isFolder: boolean) => boolean;
 
-export function pathRule({ allowPaths, denyPaths = [], denySecrets = true }: WorkspaceToolOptions): PathRule {
+export async function pathRule(workspace: Workspace, options: WorkspaceToolOptions): Promise<PathRule> {
+  const { denySecrets = true } = options;
+  const denyPaths = await fromRoot(workspace, options.denyPaths ?? []);
+  const allowPaths = options.allowPaths && (await fromRoot(workspace, options.allowPaths));
   // Many file systems ignore case, and there `.ENV` is `.env`.
   const denied = covering([...denyPaths, ...(denySecrets ? SECRETS : [])], "i");
   const allowed = allowPaths && covering(allowPaths, "");
@@ -27,6 +34,15 @@ export function pathRule({ allowPaths, denyPaths = [], denySecrets = true }: Wor
     if (!path) return true;
     return !denied(path) && (!allowed || allowed(path) || (isFolder && leadsToAllowed(path)));
   };
+}
+
+/** A real directory takes absolute paths that lie inside it, so its rules must too. */
+function fromRoot(workspace: Workspace, globs: readonly string[]): Promise<string[]> {
+  const respell = async (glob: string): Promise<string> => {
+    const place = await workspace.resolve?.(glob).catch(() => undefined);
+    return place && place.path !== normalizePath(glob) ? `/${place.path || "**"}` : glob;
+  };
+  return Promise.all(globs.map(respell));
 }
 
 /** Whether `path` is `folder` or lies in it. */

@@ -1,7 +1,8 @@
 import fc from "fast-check";
+import { directoryWorkspace } from "tabagent/node";
 import { memoryWorkspace, readText, workspaceTools } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
-import { backends, toolsOn } from "../../../e2e/support/workspace.ts";
+import { backends, tempFolder, toolsOn } from "../../../e2e/support/workspace.ts";
 
 const holding = (text, paths) => Object.fromEntries(paths.map((path) => [path, text]));
 
@@ -11,6 +12,8 @@ describe.each(backends)("path rules on %s", (_, create) => {
 
   test.each([
     ["the default", {}, secrets, [".env.example", "k/keyboard.ts"]],
+    ["other env files", {}, ["prod.env", ".env-prod", ".env_local", ".env~", ".dev.vars"], [".env-sample", "env.ts"]],
+    ["a doubled slash", { denyPaths: ["a//b"] }, ["a/b"], ["b"]],
     ["deny", { denyPaths: ["private/", "*.log", "app/[id]", "/app/(admin)/**"] }, [...denied, ".env"], ["a.txt"]],
     [
       "allow",
@@ -34,6 +37,26 @@ describe.each(backends)("path rules on %s", (_, create) => {
     expect(await use("grep", { pattern: "." })).toBe(shown.map((path) => `${path}:1: shown`).join("\n"));
     expect((await use("ls", { recursive: true })).match(/(?<=^FILE.* B ).*/gm)).toEqual(shown);
   });
+});
+
+test("a rule may be an absolute path inside a real directory", async () => {
+  const root = tempFolder({ "private/a": "", "src/a": "", "src/private/a": "", b: "" });
+  const find = (options) => toolsOn(directoryWorkspace(root), options)("find", { pattern: "*" });
+  expect(await find({ denyPaths: [`${root}/private`, "/b"] })).toBe("src/a\nsrc/private/a");
+  expect(await find({ allowPaths: [`${root}/src/*`], denyPaths: [`${root}/**/private/**`] })).toBe("src/a");
+  expect(await find({ denyPaths: [root] })).toBe("No files found.");
+});
+
+test.each(["src/../private", "a/./b", "private\\a", " private"])(
+  "the rule %j, which matches nothing, is refused",
+  (glob) => expect(() => workspaceTools(memoryWorkspace(), { denyPaths: [glob] })).toThrow("denyPaths"),
+);
+
+test("no glob or path freezes the caller", async () => {
+  const use = toolsOn(memoryWorkspace({ "d/a": "" }));
+  for (let count = 2; count < 8; count++)
+    expect(await use("find", { pattern: `d/a${"\\".repeat(count)}` })).toBe("d/a");
+  expect(await use("read", { file_path: "a/".repeat(50_000) })).toContain("too long");
 });
 
 describe("the simulated shell", () => {
@@ -107,6 +130,8 @@ describe("command rules", () => {
     ["echo <<-E\n\tE\nrm", false],
     ["echo $'\\''; rm", false],
     ["git statuses", false],
+    ["time -p git status", true],
+    ["command -p -- echo secret", false],
     ["git push", false],
     ["./git status", false],
     ["$x", false],

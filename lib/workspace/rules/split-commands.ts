@@ -2,7 +2,8 @@ import { AgentError } from "../../core/errors.js";
 
 const MAX_NESTING = 64;
 /** Words that come before a command, and are not one. */
-const PREFIX = /^(?:[!{}]|if|then|elif|else|fi|while|until|do|done|esac|time|command|builtin|exec|\w+\+?=.*)$/s;
+const PREFIX =
+  /^(?:[!{}]|if|then|elif|else|fi|while|until|do|done|esac|time|command|builtin|exec|coproc|-p|--|\w+\+?=.*)$/s;
 /** Words that start something other than a command. */
 const NOT_A_COMMAND = /^(?:for|select|case|\[\[)$/;
 
