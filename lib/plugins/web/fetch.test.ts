@@ -155,3 +155,13 @@ test("the proxy guards its own fetches, and serves nothing that a browser would 
   const { headers } = await proxy(new Request(through.requests[0].url));
   expect(headers.get("content-security-policy")).toContain("sandbox");
 });
+
+test("through the proxy, a script keeps its charset and a binary file stays one", async () => {
+  const get = (bytes, type) => {
+    const fetch = async () => new Response(Uint8Array.from(bytes), { headers: { "content-type": type } });
+    const proxy = webProxy({ resolve: () => [PUBLIC_ADDRESS], fetch });
+    return offline((url) => proxy(new Request(url)), { proxy: "https://app.test/" }).get("https://example.com/");
+  };
+  expect((await get([0x82, 0xa0], "text/javascript; charset=shift_jis")).content).toMatch(/\nあ$/);
+  await expect(get([0, 97, 115, 109, 1, 0], "application/wasm")).rejects.toThrow("binary file");
+});

@@ -51,8 +51,7 @@ export function webProxy(
   return async (request) => {
     try {
       const page = await download(new URL(request.url).searchParams.get("url") ?? "", request.signal);
-      // With a script's type, it would pass the app's `script-src 'self'`.
-      const contentType = /script|css|wasm/i.test(page.contentType) ? "text/plain" : page.contentType;
+      const contentType = inertType(page.contentType);
       const headers = new Headers({ ...inert, "content-type": contentType, [FINAL_URL_HEADER]: page.url });
       if (page.truncated) headers.set(TRUNCATED_HEADER, "true");
       headers.set("access-control-expose-headers", `${FINAL_URL_HEADER}, ${TRUNCATED_HEADER}`);
@@ -61,4 +60,11 @@ export function webProxy(
       return new Response(messageOf(error), { status: hasCode(error, "invalid_input") ? 403 : 502, headers: inert });
     }
   };
+}
+
+/** With a script's type, an answer would pass the app's `script-src 'self'`. The charset stays. */
+function inertType(contentType: string): string {
+  if (/wasm/i.test(contentType)) return "application/octet-stream";
+  if (!/script|css/i.test(contentType)) return contentType;
+  return `text/plain${/;\s*charset\s*=\s*("?)[\w.:-]+\1/i.exec(contentType)?.[0] ?? ""}`;
 }
