@@ -1,5 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import { findChromium } from "./scripts/browser.mjs";
+import { findChromium, LOOPBACK_ONLY } from "./scripts/browser.mjs";
 
 export default defineConfig({
   testDir: "e2e",
@@ -9,5 +9,5 @@ export default defineConfig({
   workers: 2,
   forbidOnly: !!process.env.CI,
   reporter: "list",
-  use: { launchOptions: { executablePath: await findChromium() } },
+  use: { launchOptions: { executablePath: await findChromium(), args: [LOOPBACK_ONLY] } },
 });

@@ -24,10 +24,28 @@ function scriptTagBundle(): Plugin {
   };
 }
 
+/** The person chooses the model's server, and clicks to load a remote image, so those two can be anywhere. */
+const POLICY = [
+  "default-src 'self'",
+  "script-src 'self' 'wasm-unsafe-eval'",
+  "connect-src * blob: data:",
+  "img-src * blob: data:",
+  "object-src 'none'",
+  "base-uri 'none'",
+  "form-action 'none'",
+].join("; ");
+
+/** For the built site only, since the dev server adds inline scripts. */
+const contentSecurityPolicy: Plugin = {
+  name: "content-security-policy",
+  apply: "build",
+  transformIndexHtml: () => [{ tag: "meta", attrs: { "http-equiv": "Content-Security-Policy", content: POLICY } }],
+};
+
 export default defineConfig({
   base: "./",
   appType: "mpa", // A missing file must be a 404, or a model loader caches index.html in its place.
-  plugins: [react(), scriptTagBundle()],
+  plugins: [react(), scriptTagBundle(), contentSecurityPolicy],
   worker: { format: "es" },
   // Only a worker imports them, so they would be found late, and the page would reload in the middle of a run.
   optimizeDeps: { exclude: ["@huggingface/transformers", "@mlc-ai/web-xgrammar"] },

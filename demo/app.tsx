@@ -1,60 +1,23 @@
-import { type FormEvent, type ReactNode, useEffect, useState } from "react";
-import type { Session } from "tabagent";
-import { agentFor, type Connection, TOUR_PROMPT } from "./agent.js";
-import { Chat } from "./chat.js";
-
-const SAVED = "tabagent-demo-connection";
+import { type ReactNode, useEffect } from "react";
+import { choose } from "./agent/connection.js";
+import { Chooser } from "./connect/chooser.js";
+import { useSettings } from "./settings.js";
+import { Logo } from "./ui/icon.js";
+import { Workbench } from "./workbench.js";
 
 export function App(): ReactNode {
-  const [connection, setConnection] = useState<Connection | null>(() =>
-    JSON.parse(localStorage.getItem(SAVED) ?? "null"),
-  );
-  const [session, setSession] = useState<Session>();
-  const [problem, setProblem] = useState("");
-
+  const { connection, theme } = useSettings();
   useEffect(() => {
-    setSession(undefined);
-    setProblem("");
-    if (!connection) return;
-    localStorage.setItem(SAVED, JSON.stringify({ ...connection, apiKey: undefined }));
-    const open = async (): Promise<void> => setSession(await agentFor(connection).session(connection.kind));
-    open().catch((error: Error) => setProblem(error.message));
-  }, [connection]);
+    document.documentElement.dataset.theme = theme;
+  }, [theme]);
 
-  const connect = (event: FormEvent<HTMLFormElement>): void => {
-    event.preventDefault();
-    setConnection({ kind: "server", ...Object.fromEntries(new FormData(event.currentTarget)) } as Connection);
-  };
-
+  if (connection) return <Workbench connection={connection} />;
   return (
-    <main>
-      <header>
-        <h1>tabagent</h1>
-        {connection && (
-          <button type="button" onClick={() => setConnection(null)}>
-            {connection.kind === "tour" ? "Scripted tour" : connection.model} · change
-          </button>
-        )}
-      </header>
-      {problem && <p role="alert">{problem}</p>}
-      {session && <Chat session={session} suggestion={connection?.kind === "tour" ? TOUR_PROMPT : ""} />}
-      {!connection && (
-        <form className="connect" onSubmit={connect}>
-          <label>
-            Base URL <input name="baseURL" defaultValue="http://localhost:11434/v1" required />
-          </label>
-          <label>
-            Model <input name="model" required />
-          </label>
-          <label>
-            API key <input name="apiKey" type="password" autoComplete="off" placeholder="Optional, and never stored" />
-          </label>
-          <button type="submit">Connect</button>
-          <button type="button" onClick={() => setConnection({ kind: "tour" })}>
-            Offline tour
-          </button>
-        </form>
-      )}
+    <main className="welcome">
+      <Logo />
+      <h1>An agent that works on your files, right in this tab</h1>
+      <p>It asks before it changes anything, and picks up where it left off after a reload. Choose its model.</p>
+      <Chooser onChoose={choose} />
     </main>
   );
 }

@@ -1,7 +1,11 @@
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
 import { App } from "./app.js";
-import "./style.css";
+import "./style/base.css";
+import "./style/layout.css";
+import "./style/connect.css";
+import "./style/chat.css";
+import "./style/panels.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(
   <StrictMode>

@@ -1,0 +1,55 @@
+import { del, get, set } from "idb-keyval";
+import { folderWorkspace, memoryWorkspace, opfsWorkspace, type Workspace } from "tabagent/workspace";
+import { observable } from "../observable.js";
+import { writeSamples } from "./samples.js";
+
+export interface Folder extends FileSystemDirectoryHandle {
+  queryPermission(options: { mode: "readwrite" }): Promise<PermissionState>;
+  requestPermission(options: { mode: "readwrite" }): Promise<PermissionState>;
+}
+
+declare global {
+  var showDirectoryPicker: ((options: { mode: "readwrite" }) => Promise<Folder>) | undefined;
+}
+
+export interface Files {
+  readonly workspace: Workspace;
+  /** Where they are, in words. */
+  readonly place: string;
+  readonly folder?: Folder;
+}
+
+const FOLDER = "tabagent-demo-folder";
+const opened = new Map<string, Promise<Files>>();
+
+/** Rises when the person opens or closes a folder. */
+export const folderChanges = observable(0);
+
+/** The folder is remembered, or after a reload a pending edit would land in other files than it was shown for. */
+export async function setFolder(folder: Folder | undefined): Promise<void> {
+  await (folder ? set(FOLDER, folder) : del(FOLDER));
+  folderChanges.set(folderChanges.get() + 1);
+}
+
+/** The tour has files of its own, so that it never touches the person's. */
+export async function openFiles(isTour: boolean): Promise<Files> {
+  const folder = isTour ? undefined : await get<Folder>(FOLDER).catch(() => undefined);
+  if (folder) return { workspace: folderWorkspace(folder), place: `In the folder “${folder.name}”`, folder };
+  const name = isTour ? "tabagent-demo-tour" : "tabagent-demo";
+  const files = opened.get(name) ?? inBrowser(name);
+  opened.set(name, files);
+  return files;
+}
+
+async function inBrowser(name: string): Promise<Files> {
+  try {
+    const workspace = opfsWorkspace(name);
+    if (!(await workspace.list("")).length) await writeSamples(workspace);
+    return { workspace, place: "Kept in this browser" };
+  } catch {
+    // A plain-http page or a private window has no file system.
+    const workspace = memoryWorkspace();
+    await writeSamples(workspace);
+    return { workspace, place: "In memory, until you leave this page" };
+  }
+}

@@ -1,0 +1,27 @@
+import type { Settings } from "../settings.js";
+import { type Connection, isSmall } from "./connection.js";
+
+/** What Settings can switch, by tool or plugin name. */
+export const TOOLS: Readonly<Record<string, string>> = {
+  read: "Read a file",
+  write: "Write a file",
+  edit: "Edit a file",
+  ls: "List a folder",
+  grep: "Search in files",
+  find: "Find files",
+  bash: "Simulated shell",
+  notebook_read: "Read a notebook",
+  notebook_edit: "Edit a notebook",
+  todos: "Keep a todo list",
+  questions: "Ask you questions",
+  skills: "Skills in skills/",
+  delegate: "Delegate to a subagent",
+};
+
+/** A small model picks better from a few. */
+const FOR_SMALL_MODELS = ["read", "write", "edit", "ls"];
+
+export function isOn(name: string, chosen: Settings["tools"], connection: Connection): boolean {
+  if (!Object.hasOwn(TOOLS, name) || connection.kind === "tour") return true;
+  return chosen[name] ?? (!isSmall(connection) || FOR_SMALL_MODELS.includes(name));
+}

@@ -1,0 +1,113 @@
+import { useEffect, useMemo, useState } from "react";
+import { type Agent, createAgent, type Engine, type Plugin, textOf } from "tabagent";
+import { indexedDbStore } from "tabagent/indexeddb";
+import {
+  instructionFiles,
+  type PluginHost,
+  pluginHost,
+  questions,
+  skills,
+  subagent,
+  templates,
+  todos,
+} from "tabagent/plugins";
+import { type Workspace, workspaceTools } from "tabagent/workspace";
+import { useSettings } from "../settings.js";
+import { commands } from "./commands.js";
+import { type Connection, httpEngine } from "./connection.js";
+import { deviceEngine, unloadOthers } from "./device.js";
+import { type Files, folderChanges, openFiles } from "./files.js";
+import { inspector } from "./inspection.js";
+import { useMcp } from "./mcp.js";
+import { writeSamples } from "./samples.js";
+import { isOn } from "./tools.js";
+import { TOUR_PROMPT, tourEngine } from "./tour.js";
+
+const store = indexedDbStore();
+
+/** What takes time to make, and changes only with the model or the folder. */
+export interface Kit {
+  readonly connection: Connection;
+  readonly engine: Engine;
+  readonly files: Files;
+  readonly host: PluginHost;
+}
+
+/** The last kit stays in use until the next is ready. */
+export function useKit(connection: Connection): Kit | Error | undefined {
+  const [kit, setKit] = useState<Kit | Error>();
+  const folderVersion = folderChanges.use();
+  useEffect(() => {
+    let wanted = true;
+    makeKit(connection)
+      .catch((error: Error) => error)
+      .then((made) => wanted && setKit(made));
+    return () => {
+      wanted = false;
+    };
+  }, [connection, folderVersion]);
+  return kit;
+}
+
+async function makeKit(connection: Connection): Promise<Kit> {
+  unloadOthers(connection.kind === "device" ? connection.model : undefined);
+  const engine =
+    connection.kind === "http"
+      ? httpEngine(connection)
+      : connection.kind === "tour"
+        ? tourEngine
+        : await deviceEngine(connection.model);
+  const files = await openFiles(connection.kind === "tour");
+  // A folder that awaits permission cannot be read yet. The kit is made again once it can.
+  const readable = !files.folder || (await files.folder.queryPermission({ mode: "readwrite" })) === "granted";
+  const source = readable ? { workspace: files.workspace } : {};
+  const host = await pluginHost([
+    commands,
+    todos(),
+    questions(),
+    instructionFiles({ workspace: files.workspace }),
+    await skills(source),
+    ...(connection.kind === "tour" ? [freshSamples(files.workspace)] : []),
+  ]);
+  // The person's templates may clash with a command. The built-in ones cannot.
+  await host.load(await templates(source)).catch(async () => host.load(await templates()));
+  return { connection, engine, files, host };
+}
+
+/** The tour's script expects its files as they were. */
+function freshSamples(workspace: Workspace): Plugin {
+  return {
+    name: "fresh-samples",
+    async wrapModel(call, next) {
+      if (call.messages.slice(-1).map(textOf)[0] === TOUR_PROMPT) await writeSamples(workspace);
+      return next(call);
+    },
+  };
+}
+
+export function useAgent({ connection, engine, files: { workspace }, host }: Kit): Agent {
+  const { instructions, tools: chosen, overflow, mcpServers } = useSettings();
+  const mcp = useMcp(mcpServers);
+  return useMemo(() => {
+    const allowed = ({ name }: { readonly name: string }): boolean => isOn(name, chosen, connection);
+    const delegate = subagent({
+      name: "delegate",
+      description: "Hands a question about the files to a helper that can only read them, and returns its report",
+      agent: createAgent({
+        engine,
+        tools: workspaceTools(workspace, { write: false, exec: false }).filter(allowed),
+        maxSteps: 20,
+      }),
+    });
+    return createAgent({
+      engine,
+      store,
+      instructions,
+      tools: [...workspaceTools(workspace), delegate].filter(allowed),
+      plugins: [...host.plugins.filter(allowed), ...mcp, inspector(connection)],
+      maxSteps: 40,
+      trimTo: 0.7,
+      compaction: overflow === "compaction",
+    });
+  }, [connection, engine, workspace, host, instructions, chosen, overflow, mcp]);
+}

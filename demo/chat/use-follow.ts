@@ -1,0 +1,44 @@
+import { type RefObject, useCallback, useEffect, useRef, useState } from "react";
+
+interface Follow {
+  readonly scroller: RefObject<HTMLDivElement | null>;
+  readonly content: RefObject<HTMLDivElement | null>;
+  readonly following: boolean;
+  follow(): void;
+}
+
+/** Keeps the end of growing content in view, until the person scrolls up, and again once they come back down. */
+export function useFollow(): Follow {
+  const scroller = useRef<HTMLDivElement>(null);
+  const content = useRef<HTMLDivElement>(null);
+  const [following, setFollowing] = useState(true);
+
+  useEffect(() => {
+    const element = scroller.current;
+    if (!element || !content.current) return;
+    let top = element.scrollTop;
+    let stuck = following;
+    // Also read just before each jump, since a scroll event comes a frame late.
+    const look = (): void => {
+      const gap = element.scrollHeight - element.clientHeight - element.scrollTop;
+      if (gap < 4) stuck = true;
+      else if (element.scrollTop < top) stuck = false;
+      top = element.scrollTop;
+      setFollowing(stuck);
+    };
+    const observer = new ResizeObserver(() => {
+      look();
+      if (stuck) element.scrollTop = element.scrollHeight;
+      top = element.scrollTop;
+    });
+    observer.observe(content.current);
+    observer.observe(element);
+    element.addEventListener("scroll", look);
+    return () => {
+      observer.disconnect();
+      element.removeEventListener("scroll", look);
+    };
+  }, [following]);
+
+  return { scroller, content, following, follow: useCallback(() => setFollowing(true), []) };
+}

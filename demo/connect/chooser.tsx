@@ -1,0 +1,87 @@
+import { type ReactNode, useId, useState } from "react";
+import { type Connection, PROVIDERS } from "../agent/connection.js";
+import { Icon, type IconName } from "../ui/icon.js";
+import { DEVICE_SUMMARY, DeviceForm } from "./device-form.js";
+import { HttpForm } from "./http-form.js";
+
+type Kind = "device" | "hosted" | "server";
+
+export interface ChooserProps {
+  current?: Connection;
+  onChoose(connection: Connection): void;
+}
+
+function kindOf(connection: Connection | undefined): Kind | undefined {
+  if (connection?.kind === "http") return PROVIDERS[connection.provider].hosted ? "hosted" : "server";
+  return connection?.kind === "device" ? "device" : undefined;
+}
+
+export function Chooser({ current, onChoose }: ChooserProps): ReactNode {
+  const [open, setOpen] = useState(kindOf(current));
+  const toggle = (kind: Kind): Pick<ChoiceProps, "expanded" | "onClick"> => ({
+    expanded: open === kind,
+    onClick: () => setOpen(open === kind ? undefined : kind),
+  });
+  return (
+    <ul className="choices">
+      <Choice icon="chip" name="On this device" hint={DEVICE_SUMMARY} {...toggle("device")}>
+        <DeviceForm current={current} onChoose={onChoose} />
+      </Choice>
+      <Choice
+        icon="key"
+        name="API key"
+        hint="OpenAI, Anthropic or Gemini, straight from this page."
+        {...toggle("hosted")}
+      >
+        <HttpForm hosted current={current} onChoose={onChoose} />
+      </Choice>
+      <Choice
+        icon="server"
+        name="Local server"
+        hint="Ollama, LM Studio, llama.cpp or any OpenAI-compatible server."
+        {...toggle("server")}
+      >
+        <HttpForm hosted={false} current={current} onChoose={onChoose} />
+      </Choice>
+      <Choice
+        icon="play"
+        name="Offline tour"
+        hint="A short scripted run on sample files. No model, no network."
+        onClick={() => onChoose({ kind: "tour" })}
+      />
+    </ul>
+  );
+}
+
+interface ChoiceProps {
+  icon: IconName;
+  name: string;
+  hint: string;
+  expanded?: boolean;
+  onClick(): void;
+  children?: ReactNode;
+}
+
+function Choice({ icon, name, hint, expanded, onClick, children }: ChoiceProps): ReactNode {
+  const id = useId();
+  return (
+    <li>
+      <button
+        type="button"
+        className="choice"
+        aria-labelledby={`${id}name`}
+        aria-describedby={`${id}hint`}
+        aria-expanded={expanded}
+        onClick={onClick}
+      >
+        <Icon name={icon} />
+        <span>
+          <strong id={`${id}name`}>{name}</strong>
+          <small id={`${id}hint`}>{hint}</small>
+        </span>
+        <Icon name="chevron" />
+      </button>
+      {expanded && children}
+    </li>
+  );
+}

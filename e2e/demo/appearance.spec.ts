@@ -1,0 +1,83 @@
+import { join } from "node:path";
+import AxeBuilder from "@axe-core/playwright";
+import { expect, test } from "../support/demo.ts";
+
+for (const colorScheme of ["light", "dark"]) {
+  for (const viewport of [
+    { width: 1280, height: 800 },
+    { width: 375, height: 720 },
+  ]) {
+    test.describe(`${colorScheme}, ${viewport.width} px`, () => {
+      test.use({ colorScheme, viewport });
+
+      test("the main states fit the width and have no axe violations", async ({ page, demo }, info) => {
+        test.setTimeout(180_000);
+        const look = async (state) => {
+          await page.screenshot({
+            path: join(info.project.outputDir, `${colorScheme}-${viewport.width}-${state}.png`),
+          });
+          const { violations } = await new AxeBuilder({ page }).analyze();
+          expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${state}: ${id}: ${html}`))).toEqual(
+            [],
+          );
+          const overflowing = await page.evaluate(() =>
+            [...document.querySelectorAll("html, .scroller, dialog, .panel-content")]
+              .filter((box) => box.scrollWidth > box.clientWidth)
+              .map((box) => box.outerHTML.slice(0, 60)),
+          );
+          expect(overflowing).toEqual([]);
+        };
+        await demo.open();
+        await expect(demo.button("Offline tour")).toBeVisible();
+        await look("welcome");
+        await demo.button("Local server").click();
+        await look("server");
+        await demo.button("Offline tour").click();
+        await expect(demo.button("Allow once")).toBeVisible();
+        await look("approval");
+        await demo.button("Allow once").click();
+        await expect(demo.button("Regenerate")).toBeVisible();
+        await page.getByRole("button", { name: /^edit trip/ }).click();
+        for (const panel of ["Files", "Inspector", "Settings"]) {
+          await demo.button(panel).click();
+          await look(panel.toLowerCase());
+          await demo.button("Close").click();
+        }
+        await demo.message.fill("/");
+        await look("commands");
+        await demo.message.fill("");
+        if (viewport.width < 1000) await demo.button("Chats").click();
+        await page.getByRole("button", { name: /^Manage/ }).click();
+        await look("manage");
+        await page.keyboard.press("Escape");
+        await demo.button("New chat").click();
+        await expect(page.getByText("What shall we work on?")).toBeVisible();
+        await look("empty");
+      });
+    });
+  }
+}
+
+test("the tour works by keyboard alone, and a dialog gives the focus back", async ({ page, demo }) => {
+  const pressOn = async (target, key) => {
+    await expect(target).toBeVisible();
+    for (
+      let presses = 0;
+      presses < 30 && !(await target.evaluate((element) => element === document.activeElement));
+      presses++
+    ) {
+      await page.keyboard.press(key);
+    }
+    await expect(target).toBeFocused();
+    await page.keyboard.press("Enter");
+  };
+  await demo.open();
+  await pressOn(demo.button("Offline tour"), "Tab");
+  await pressOn(demo.button("Deny"), "Shift+Tab");
+  await expect(demo.log).toContainText("I left the file as it was.");
+  await expect(demo.message).toBeFocused();
+  await pressOn(page.getByTitle("Change the model"), "Shift+Tab");
+  await expect(page.getByRole("dialog")).toBeVisible();
+  await page.keyboard.press("Escape");
+  await expect(page.getByTitle("Change the model")).toBeFocused();
+});
