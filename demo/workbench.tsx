@@ -1,10 +1,10 @@
-import { lazy, type ReactNode, Suspense, useCallback, useEffect, useState, useSyncExternalStore } from "react";
+import { type ReactNode, useCallback, useEffect, useState, useSyncExternalStore } from "react";
 import { useSession } from "tabagent/react";
 import { type Connection, choose, nameOf } from "./agent/connection.js";
 import { type Kit, useAgent, useKit } from "./agent/use-agent.js";
 import { Chat } from "./chat/chat.js";
 import { Chooser } from "./connect/chooser.js";
-import type { PanelName } from "./panels/panel.js";
+import { Panel, type PanelName } from "./panels/panel.js";
 import { Sessions } from "./panels/sessions.js";
 
 import { takeIntent, useSessionId } from "./route.js";
@@ -15,7 +15,6 @@ import { Icon, Logo } from "./ui/icon.js";
 import { Notice } from "./ui/notice.js";
 
 const PANELS = { Files: "folder", Inspector: "gauge", Settings: "settings" } as const;
-const Panel = lazy(() => import("./panels/panel.js"));
 
 const wide = matchMedia("(min-width: 1000px)");
 const watchWidth = (listener: () => void): (() => void) => {
@@ -55,11 +54,7 @@ function Layout({ kit, isCurrent }: { kit: Kit; isCurrent: boolean }): ReactNode
   }, [id, isCurrent, send, retry]);
 
   const sessions = <Sessions agent={agent} currentId={id} onOpen={closeDialog} />;
-  const panelContent = panel && (
-    <Suspense>
-      <Panel name={panel} kit={kit} chat={chat} onChooseModel={chooseModel} />
-    </Suspense>
-  );
+  const panelContent = panel && <Panel name={panel} kit={kit} chat={chat} onChooseModel={chooseModel} />;
 
   return (
     <div className="workbench">

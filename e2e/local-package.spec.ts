@@ -12,7 +12,7 @@ import { root, serveFolder } from "./support/serve.ts";
 test.describe.configure({ mode: "serial", timeout: 600_000 });
 test.use({
   launchOptions: [
-    ({ launchOptions }, use) => use({ ...launchOptions, args: ["--enable-unsafe-webgpu"] }),
+    ({ launchOptions }, use) => use({ ...launchOptions, args: [...launchOptions.args, "--enable-unsafe-webgpu"] }),
     { scope: "worker" },
   ],
 });

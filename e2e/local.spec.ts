@@ -13,7 +13,7 @@ const ISOLATED = { "cross-origin-opener-policy": "same-origin", "cross-origin-em
 
 const test = base.extend({
   launchOptions: [
-    ({ launchOptions }, use) => use({ ...launchOptions, args: ["--enable-unsafe-webgpu"] }),
+    ({ launchOptions }, use) => use({ ...launchOptions, args: [...launchOptions.args, "--enable-unsafe-webgpu"] }),
     { scope: "worker" },
   ],
 

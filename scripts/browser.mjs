@@ -3,7 +3,8 @@ import { delimiter, join } from "node:path";
 import { run } from "./shell.mjs";
 
 /** Keeps a test browser off the network. `insecure.test` is loopback under a name that is no secure context. */
-export const LOOPBACK_ONLY = "--host-resolver-rules=MAP insecure.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1";
+export const LOOPBACK_ONLY =
+  "--host-resolver-rules=MAP insecure.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1";
 
 export function findOnPath(...names) {
   const folders = (process.env.PATH ?? "").split(delimiter);

@@ -15,7 +15,7 @@ export const TOOLS: Readonly<Record<string, string>> = {
   todos: "Keep a todo list",
   questions: "Ask you questions",
   skills: "Skills in skills/",
-  delegate: "Delegate to a subagent",
+  delegate: "Use a subagent",
 };
 
 /** A small model picks better from a few. */

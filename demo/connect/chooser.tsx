@@ -62,6 +62,8 @@ interface ChoiceProps {
   children?: ReactNode;
 }
 
+const reveal = (form: HTMLElement | null): void => void form?.scrollIntoView({ block: "nearest" });
+
 function Choice({ icon, name, hint, expanded, onClick, children }: ChoiceProps): ReactNode {
   const id = useId();
   return (
@@ -81,7 +83,7 @@ function Choice({ icon, name, hint, expanded, onClick, children }: ChoiceProps):
         </span>
         <Icon name="chevron" />
       </button>
-      {expanded && children}
+      {expanded && <div ref={reveal}>{children}</div>}
     </li>
   );
 }

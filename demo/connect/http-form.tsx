@@ -60,7 +60,7 @@ export function HttpForm({ hosted, current, onChoose }: ChooserProps & { hosted:
         </label>
         <label>
           Model
-          <input required placeholder="qwen3" {...field("model")} />
+          <input required placeholder="Such as qwen3" {...field("model")} />
         </label>
       </div>
       <div className="pair">

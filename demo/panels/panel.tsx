@@ -14,7 +14,7 @@ interface PanelProps {
   onChooseModel(): void;
 }
 
-export default function Panel({ name, kit, chat: { session, messages, usage }, onChooseModel }: PanelProps): ReactNode {
+export function Panel({ name, kit, chat: { session, messages, usage }, onChooseModel }: PanelProps): ReactNode {
   return (
     <div className="panel-content">
       {name === "Files" && <FilesPanel files={kit.files} version={messages} />}

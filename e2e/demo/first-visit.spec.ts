@@ -133,7 +133,7 @@ test("on this device: progress, cancel, and a reply from a seeded model that sta
   const release = gate();
   await context.route(/^https:/, async (route) => {
     const name = basename(new URL(route.request().url()).pathname);
-    if (name.endsWith(".onnx")) await release;
+    if (name.endsWith(".onnx") && route.request().method() === "GET") await release;
     const headers = { "access-control-allow-origin": "*" };
     try {
       await route.fulfill({

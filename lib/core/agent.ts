@@ -1,7 +1,7 @@
 import { newId } from "../runtime/ids.js";
 import { AgentError } from "./errors.js";
 import { memoryStore } from "./memory-store.js";
-import { type AgentOptions, assertPositive } from "./options.js";
+import { type AgentOptions, assertEngine, assertPositive } from "./options.js";
 import { Session } from "./session.js";
 import type { Store } from "./store.js";
 import type { Tool } from "./tool.js";
@@ -25,12 +25,13 @@ export interface Blueprint extends AgentOptions {
 }
 
 export function createAgent<App = unknown>(options: AgentOptions<App>): Agent<App> {
-  if (typeof options?.engine?.generate !== "function") {
-    throw new AgentError("invalid_config", "An agent needs an engine, such as openai({ model }).");
-  }
+  assertEngine(options?.engine);
   assertPositive(options, "maxSteps", "timeoutMs", "concurrency", "maxResultLength", "tokenBudget", "trimTo");
   const store = options.store ?? memoryStore();
   const settings = { ...options, store, tools: [...(options.tools ?? [])], plugins: [...(options.plugins ?? [])] };
+  if (settings.plugins.some((plugin) => "then" in plugin || "run" in plugin)) {
+    throw new AgentError("invalid_config", "A plugin is a promise or a tool. Await it, or move it to tools.");
+  }
   assertUnique("plugins", settings.plugins);
   const fixedTools = [settings, ...settings.plugins].flatMap(({ tools }) => (Array.isArray(tools) ? tools : []));
   // A run only passes `app` along, so past this point its type does not matter.

@@ -233,3 +233,11 @@ test("a steer at the last allowed step earns new steps", async () => {
   );
   expect(await session.chat("go")).toBe("two");
 });
+
+test("declining a call that had made progress tells the model so", async () => {
+  const job = simple("job", (_, { saveCheckpoint, ask }) => saveCheckpoint("half").then(() => ask("Go on?")));
+  const { session } = await open([calls("job"), "ok"], { tools: [job] });
+  await session.send("go").result;
+  await session.chat("never mind");
+  expect(textOf(results(session)[0])).toMatch(/^The user declined this question. Part of the call had run/);
+});

@@ -4,7 +4,7 @@ import { AgentError, infoOf, toAgentError } from "./errors.js";
 import { EventQueue } from "./event-queue.js";
 import type { AgentEvent } from "./events.js";
 import { NO_USAGE, textOf } from "./message.js";
-import { assertPositive } from "./options.js";
+import { assertEngine, assertPositive } from "./options.js";
 import { toAssistantMessage } from "./reply.js";
 import { steeringOf } from "./request.js";
 import { closeCalls } from "./results.js";
@@ -48,6 +48,7 @@ export function startRun({ session, host, exclusively, publish }: Launch, option
     let outcome: Partial<RunResult> = {};
     try {
       assertPositive(options, "timeoutMs");
+      if (options.engine) assertEngine(options.engine);
       stopListening = onAbort(options.signal, abort);
       await exclusively(async () => {
         scope = new Scope(host, options, { session, app: options.app, signal }, deadline, (event) => {

@@ -132,7 +132,13 @@ test.each(["", "  ", undefined, 7, [{ type: "video" }]])("input %j is refused, a
   expect(await session.store.list()).toEqual([]);
 });
 
-test.each([{ engine: undefined }, { maxSteps: 0 }, { concurrency: Number.NaN }])("option %j is refused", (options) => {
+test.each([
+  { engine: undefined },
+  { maxSteps: 0 },
+  { plugins: [Promise.resolve()] },
+  { plugins: tools },
+  { concurrency: Number.NaN },
+])("option %j is refused", (options) => {
   expect(() => createAgent({ engine: scripted([]), ...options })).toThrow(
     expect.objectContaining({ code: "invalid_config" }),
   );
@@ -246,5 +252,13 @@ test("a state updater that mutates changes neither the log nor a second attempt"
     [],
     ["milk"],
     ["milk", "tea"],
+  ]);
+});
+
+test("a name in place of an engine fails before the history changes", async () => {
+  const { session } = await open([]);
+  expect([(await session.send("go", { engine: "openai/m" }).result).error.code, session.messages]).toEqual([
+    "invalid_config",
+    [],
   ]);
 });

@@ -61,3 +61,7 @@ export function assertPositive<Options>(options: Options, ...keys: (keyof Option
     }
   }
 }
+
+export function assertEngine(engine: Engine | undefined): void {
+  if (!engine?.generate) throw new AgentError("invalid_config", "engine must be an engine, such as openai({ model }).");
+}

@@ -71,8 +71,10 @@ export function closeCalls({ calls }: Conversation, reason: "aborted" | "decline
   const close = ({ call, running, pending, checkpoint }: OpenCall): ToolMessage => {
     if (running && reason === "aborted")
       return failureMessage(call, "aborted", `The tool was stopped. ${MAY_HAVE_RUN}`);
-    if (pending && reason === "declined")
-      return failureMessage(call, "denied", `The user declined this ${pending.kind}.`);
+    if (pending && reason === "declined") {
+      const sofar = checkpoint === undefined ? "" : ` Part of the call had run. ${MAY_HAVE_RUN}`;
+      return failureMessage(call, "denied", `The user declined this ${pending.kind}.${sofar}`);
+    }
     if (running || checkpoint !== undefined) return failureMessage(call, "outcome_unknown", OUTCOME_UNKNOWN);
     return failureMessage(call, "aborted", "The call was cancelled.");
   };

@@ -176,3 +176,18 @@ test("a tool cannot change the history through its input", async () => {
   await session.chat("go");
   expect(session.messages[1].content[0].input).toEqual({ list: [1] });
 });
+
+test("arguments past the limit are refused", async () => {
+  const { session } = await open([{ calls: [call("t", `{"a":"${"x".repeat(16e6)}"}`)] }, "ok"], {
+    tools: [simple("t", never)],
+  });
+  await session.chat("go", { stream: false });
+  expect(textOf(results(session)[0])).toMatch(/too long/);
+});
+
+test("__proto__ in arguments, a result or a tool's name is only data", async () => {
+  const json = '{"__proto__":{"polluted":true}}';
+  const echo = simple("__proto__", (input) => ({ content: input, details: input }), { input: { minProperties: 1 } });
+  const [result] = await resultsOf({ calls: [call("__proto__", json)] }, [echo]);
+  expect([textOf(result), JSON.stringify(result.details), {}.polluted]).toEqual([json, json, undefined]);
+});

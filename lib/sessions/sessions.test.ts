@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { createAgent } from "tabagent";
 import * as sessions from "tabagent/sessions";
 import { scripted } from "tabagent/testing";
@@ -146,4 +147,43 @@ test.each([
   const { agent } = await open([]);
   await expect(sessions.importSession(agent, file)).rejects.toMatchObject({ code });
   expect(await agent.store.list()).toEqual([]);
+});
+
+test("an import with any one value replaced is either refused cleanly, or opens and works", async () => {
+  const { agent, session } = await talked();
+  await session.update({ title: "T", tags: ["a"] });
+  await session.setState("k", { a: 1 });
+  const json = await sessions.exportSession(agent, session.id);
+  const places = (node, path = []) =>
+    node && typeof node === "object"
+      ? Object.keys(node).flatMap((key) => [[...path, key], ...places(node[key], [...path, key])])
+      : [];
+  const values = fc.oneof(
+    fc.jsonValue({ maxDepth: 2 }),
+    fc.constantFrom(undefined, "__proto__", "tool", "assistant", "reset", "rollback"),
+  );
+  const outcomes = new Set();
+  const property = fc.asyncProperty(fc.constantFrom(...places(JSON.parse(json))), values, async (path, value) => {
+    const file = JSON.parse(json);
+    path.slice(0, -1).reduce((node, key) => node[key], file)[path.at(-1)] = value;
+    const elsewhere = createAgent({ engine: scripted(() => "ok") });
+    const imported = await sessions.importSession(elsewhere, JSON.stringify(file)).catch((error) => error);
+    outcomes.add(imported.code ?? "opened");
+    if (imported.code) return void expect(await elsewhere.store.list()).toEqual([]);
+    expect(sessions.exportHtml(imported)).toContain("<h1>");
+    expect(await imported.chat("again")).toBe("ok");
+  });
+  await fc.assert(property, { seed: 3, numRuns: 3000 });
+  expect([...outcomes].filter((code) => code !== "newer_format").sort()).toEqual([
+    "damaged",
+    "invalid_input",
+    "opened",
+  ]);
+});
+
+test("an import that is too large or too deep is refused", async () => {
+  const { agent } = await open([]);
+  const deep = `{"kind":"tabagent-session","id":"a","entries":[{"at":1,"x":${"[".repeat(1e5)}${"]".repeat(1e5)}}]}`;
+  await expect(sessions.importSession(agent, deep)).rejects.toThrow(/nested too deeply/);
+  await expect(sessions.importSession(agent, new Uint8Array(256_000_001))).rejects.toThrow(/over 256 MB/);
 });
