@@ -12,6 +12,7 @@ const SECTIONS = {
   storage: "storage",
   scaling: "scaling",
   heap: "scaling",
+  demo: "demo",
 };
 
 const args = process.argv.slice(2);

@@ -1,10 +1,10 @@
 import { createAgent, tool } from "../../dist/core/index.js";
 import { openai } from "../../dist/engines/openai/index.js";
 
-export async function run({ fetch, baseURL, execute, onText, maxSteps, store }) {
+export async function run({ fetch, baseURL, execute, onText, maxSteps, store, contextWindow }) {
   const input = { type: "object", properties: { text: { type: "string" } }, required: ["text"] };
   const tools = [tool({ name: "echo", description: "Echo", input, run: execute })];
-  const engine = openai({ model: "gpt-4o", apiKey: "x", baseURL, fetch });
+  const engine = openai({ model: "gpt-4o", apiKey: "x", baseURL, fetch, contextWindow });
   const session = await createAgent({ engine, tools, maxSteps, store }).session();
   for await (const event of session.send("go")) {
     if (event.type === "text_delta") onText(event.text);

@@ -1,4 +1,5 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
@@ -131,18 +132,19 @@ test("on this device: progress, cancel, and a reply from a seeded model that sta
   const folder = mkdtempSync(join(tmpdir(), "tabagent-demo-"));
   await writeSeededModel(folder);
   const release = gate();
-  await context.route(/^https:/, async (route) => {
-    const name = basename(new URL(route.request().url()).pathname);
-    if (name.endsWith(".onnx") && route.request().method() === "GET") await release;
-    const headers = { "access-control-allow-origin": "*" };
-    try {
-      await route.fulfill({
-        headers,
-        body: readFileSync(join(folder, name.endsWith(".onnx") ? "onnx/model.onnx" : name)),
-      });
-    } catch {
-      await route.fulfill({ headers, status: 404 }).catch(() => {});
-    }
+  // Stands in for the hub, and holds back the end of the weights.
+  const hub = await listen(async ({ url }, response) => {
+    const isWeights = url.endsWith(".onnx");
+    const file = await readFile(join(folder, isWeights ? "onnx/model.onnx" : basename(url))).catch(() => undefined);
+    response.setHeader("access-control-allow-origin", "*");
+    if (!file) return response.writeHead(404).end();
+    response.writeHead(200, { "content-length": file.length }).write(file.subarray(0, -1));
+    if (isWeights) await release;
+    response.end(file.subarray(-1));
+  });
+  await context.route(/^https:/, (route) => {
+    const location = hub.url + new URL(route.request().url()).pathname;
+    return route.fulfill({ status: 302, headers: { location, "access-control-allow-origin": "*" } });
   });
   await demo.open();
   await demo.button("On this device").click();
@@ -156,5 +158,6 @@ test("on this device: progress, cancel, and a reply from a seeded model that sta
   await demo.say("hi");
   await expect(page.getByRole("article", { name: /Agent/ }).first()).toContainText(/\S/, { timeout: 60_000 });
   await expect(page.getByRole("alert")).toBeHidden();
+  await hub.close();
   rmSync(folder, { recursive: true });
 });

@@ -1,13 +1,20 @@
 import type { Formatter } from "./engine.js";
 import { AgentError } from "./errors.js";
+import type { AgentEvent } from "./events.js";
 import type { ToolCall } from "./message.js";
 import type { Run } from "./run.js";
 
 /** The last reply's text, or with a formatter, all that `chatStream` would give. */
 export async function chatText(run: Run, formatter: Formatter | undefined): Promise<string> {
   if (!formatter) return finalText(run);
+  // Nothing has been shown yet, so what a retry voids can still be left out.
+  const events: AgentEvent[] = [];
+  for await (const event of run) {
+    while (event.type === "retry" && events.at(-1)?.type.endsWith("_delta")) events.pop();
+    events.push(event);
+  }
   let text = "";
-  for await (const piece of format(run, formatter)) text += piece;
+  for await (const piece of format(run, formatter, events)) text += piece;
   return text;
 }
 
@@ -34,11 +41,15 @@ async function finalText(run: Run): Promise<string> {
   throw error ?? new AgentError("aborted", "The run was aborted.");
 }
 
-async function* format(run: Run, formatter: Formatter | undefined): AsyncGenerator<string, void> {
+async function* format(
+  run: Run,
+  formatter: Formatter | undefined,
+  events: Run | AgentEvent[] = run,
+): AsyncGenerator<string, void> {
   const calls = new Map<string, ToolCall>();
   let shown = false;
   let gap = ""; // A blank line keeps one reply's text from running into the next.
-  for await (const event of run) {
+  for await (const event of events) {
     if (event.type === "text_delta") {
       yield formatter ? formatter.push(gap + event.text) : gap + event.text;
       shown = true;

@@ -137,3 +137,13 @@ test("if a wrapper throws after the tool ran, the model is told that it ran", as
   await session.chat("go");
   expect(textOf(results(session)[0])).toBe("Error: The tool ran, but its result was lost: oops");
 });
+
+test("chat with a formatter leaves out text that a retry voided", async () => {
+  const again = { name: "again", wrapModel: (request, next) => next(request).catch(() => next(request)) };
+  const formatter = () => ({ push: (text) => text, flush: () => "" });
+  const { session } = await open([{ text: "It is", error: new Error("boom") }, "It is 5."], {
+    plugins: [again],
+    formatter,
+  });
+  expect(await session.chat("go")).toBe("It is 5.");
+});

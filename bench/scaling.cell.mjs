@@ -1,0 +1,92 @@
+// One workload in a process of its own: node --expose-gc scaling.cell.mjs WORKLOAD SIZE
+import { createAgent } from "../dist/core/index.js";
+import { listSessions } from "../dist/sessions/index.js";
+import { withTextTools, xmlParser } from "../dist/text/index.js";
+import { memoryWorkspace, workspaceTools } from "../dist/workspace/index.js";
+import { run } from "./adapters/tabagent.mjs";
+import { cpuMs } from "./harness.mjs";
+import { median } from "./sample.mjs";
+import { scenario } from "./scenario.mjs";
+
+/** A scripted engine that makes these calls and then answers, and keeps nothing. */
+const calling = (...calls) => ({
+  id: "scripted/calls",
+  generate: async ({ messages }) => ({
+    content:
+      messages.at(-1).role === "user" && calls.length
+        ? calls.map((call) => ({ type: "tool_call", ...call }))
+        : [{ type: "text", text: "ok" }],
+  }),
+});
+
+function check(condition, what) {
+  if (!condition) throw new Error(`Wrong result: ${what}`);
+}
+
+const streamed = (kind) => (size) => {
+  const job = scenario(kind, size);
+  // A window that holds the larger call, which is not what is measured here.
+  return () => run({ ...job.options, contextWindow: 1e8 }).then(job.check);
+};
+
+/** Each prepares its input, and returns the work to measure. */
+const WORKLOADS = {
+  deltas: streamed("text"),
+  "argument bytes": streamed("args"),
+  "argument bytes, as text"(size) {
+    const text = `<tool_call><function=echo><parameter=text>${"".padEnd(size, "lorem ipsum ")}</parameter></function></tool_call>`;
+    const generate = async (_, emit) => {
+      for (let at = 0; at < text.length; at += 20) emit({ type: "text_delta", text: text.slice(at, at + 20) });
+      return { content: [{ type: "text", text }] };
+    };
+    const engine = withTextTools({ id: "scripted/text", generate }, { parser: xmlParser() });
+    const tools = [{ name: "echo", description: "", input: {}, run: (input) => `${input.text.length}` }];
+    return async () => {
+      const session = await createAgent({ engine, tools }).session();
+      await session.send("go", { steps: 1 }).result;
+      check(Number(session.messages[2].content[0].text) >= size - 1, "the call was cut");
+    };
+  },
+  files(size) {
+    const files = Array.from({ length: size }, (_, index) => [
+      `d${index % 50}/f${index}.txt`,
+      `line\nfile ${index}.\n`,
+    ]);
+    const engine = calling(
+      { name: "grep", input: { pattern: `file ${size - 1}\\.` } },
+      { name: "find", input: { pattern: `f${size - 1}.txt` } },
+    );
+    return async () => {
+      const session = await createAgent({
+        engine,
+        tools: workspaceTools(memoryWorkspace(Object.fromEntries(files))),
+      }).session();
+      await session.chat("go");
+      check(
+        session.messages.slice(2, 4).every(({ content }) => content[0].text.includes(`/f${size - 1}.txt`)),
+        "not found",
+      );
+    };
+  },
+  sessions: (size) => async () => {
+    const agent = createAgent({ engine: calling() });
+    await Promise.all(Array.from({ length: size }, async () => (await agent.session()).chat("go")));
+    check((await listSessions(agent)).length === size, "a session is missing");
+  },
+};
+
+const [name, size] = process.argv.slice(2);
+await WORKLOADS[name](100)();
+globalThis.gc();
+const baseline = process.memoryUsage.rss();
+const times = [];
+let peak;
+for (let turn = 0; turn < 5; turn++) {
+  const work = WORKLOADS[name](Number(size));
+  globalThis.gc();
+  const start = cpuMs();
+  await work();
+  times.push(cpuMs() - start);
+  peak ??= process.resourceUsage().maxRSS * 1024 - baseline;
+}
+console.log(JSON.stringify({ ms: median(times), mb: peak / 1e6 }));
