@@ -56,8 +56,8 @@ async function dropNewRequest(scope: Scope): Promise<void> {
 /** If the result is still over the budget, nothing was evicted. */
 async function shrink(scope: Scope, lead: Message, budget: number): Promise<Fitted> {
   const whole = promptOf(scope);
-  // Counted to well within the budget, so that the next few steps need no counting.
-  const tokens = await countAll(scope, [lead, ...whole], budget * 0.85);
+  // Counted to well within the budget, so that the next steps need no counting.
+  const tokens = await countAll(scope, [lead, ...whole], budget / 2);
   if (tokens <= budget) return { messages: whole, tokens, budget };
 
   if (scope.blueprint.compaction) {

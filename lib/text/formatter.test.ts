@@ -85,21 +85,33 @@ describe.each(Object.entries(ENGINES))("with a %s engine", (_, engine) => {
   });
 });
 
+// A stream has shown such a thought before its end tag comes, while `chat` can still label it.
 test.each([
-  [["Hm.\n</think>\n\nYes."], "[Content]:\nHm.\n[Content]:\nYes."],
-  [["Hm.\n\nSo. </think>Yes."], "[Content]:\nHm.\n\nSo. \n[Content]:\nYes."],
-  [[`Hm.</think>Wait.${CALL}`, "So.</think>Sunny."], "[Content]:\nHm.\n[Content]:\nWait.\n\nSo.\n[Content]:\nSunny."],
-  [["Wait.[TOOL_CALL]{[/TOOL_CALL]", "So.</think>Sunny."], "[Content]:\nWait.\n\nSo.\n[Content]:\nSunny."],
-  [["Well, no.<think>no.</think>Yes."], "[Content]:\nWell, no.\n[Thinking]:\nno.\n[Content]:\nYes."],
-])("a thought is shown once, with or without its opening tag: %j", async (replies, shown) => {
-  const session = await open(withTextTools(scripted(replies)), standardFormatter);
-  expect(await session.chat("Weather?")).toBe(shown);
+  [["Hm.\n</think>\n\nYes."], "[C]Hm.\n[C]Yes.", "[T]Hm.\n[C]Yes."],
+  [["Hm.\n\nSo. </think>Yes."], "[C]Hm.\n\nSo. \n[C]Yes.", "[T]Hm.\n\nSo. \n[C]Yes."],
+  [
+    [`Hm.</think>Wait.${CALL}`, "So.</think>Sunny."],
+    "[C]Hm.\n[C]Wait.\n\nSo.\n[C]Sunny.",
+    "[T]Hm.\n[C]Wait.\n[T]So.\n[C]Sunny.",
+  ],
+  [["Wait.[TOOL_CALL]{[/TOOL_CALL]", "So.</think>Sunny."], "[C]Wait.\n\nSo.\n[C]Sunny.", "[C]Wait.\n[T]So.\n[C]Sunny."],
+  [["Well, no.<think>no.</think>Yes."], "[C]Well, no.\n[T]no.\n[C]Yes.", "[C]Well, no.\n[T]no.\n[C]Yes."],
+])("a thought is shown once, with or without its opening tag: %j", async (replies, ...expected) => {
+  const shown = expected.map((text) => text.replaceAll("[C]", "[Content]:\n").replaceAll("[T]", "[Thinking]:\n"));
+  expect(await bothWays(replies)).toEqual(shown);
 });
+
+async function bothWays(replies) {
+  const [streamed, whole] = await Promise.all(
+    [1, 2].map(() => open(withTextTools(scripted(replies)), standardFormatter)),
+  );
+  return [(await collect(streamed.chatStream("Weather?"))).join(""), await whole.chat("Weather?")];
+}
 
 test("a long thought with no opening tag is shown once", async () => {
   const thought = `${"Hm. ".repeat(5000)}So.`;
-  const session = await open(withTextTools(scripted([`${thought}</think>Yes.`])), standardFormatter);
-  expect(await session.chat("Weather?")).toBe(`[Content]:\n${thought}\n[Content]:\nYes.`);
+  const shown = ["Content", "Thinking"].map((label) => `[${label}]:\n${thought}\n[Content]:\nYes.`);
+  expect(await bothWays([`${thought}</think>Yes.`])).toEqual(shown);
 });
 
 test("a parser's own formatter is used unless the agent has one", async () => {

@@ -88,7 +88,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
 /** One attempt. Resolves once `decoder` holds a whole reply. */
 async function exchange(
   send: HttpOptions["fetch"] = fetch,
-  url: URL,
+  url: string,
   init: RequestInit & { signal: AbortSignal },
   stallMs: number,
   decoder: Decoder,
@@ -112,10 +112,10 @@ async function exchange(
   try {
     // Called bare: `fetch` throws when it is called as a method.
     const response = await halt
-      .race(() => send(url.href, { ...init, signal }))
+      .race(() => send(url, { ...init, signal }))
       .catch((error: unknown) => {
         const advice =
-          `Could not reach ${url.origin}. Check that the server is running and that CORS allows this page ` +
+          `Could not reach ${new URL(url).origin}. Check that the server is running and that CORS allows this page ` +
           "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS).";
         throw new Failure("network", advice, messageOf((error as Error | undefined)?.cause ?? error));
       });
@@ -157,10 +157,8 @@ function parseURL(baseURL: string): URL {
   throw new AgentError("invalid_config", "baseURL must start with http://, https:// or /, and hold no password.");
 }
 
-function join(base: URL, path: string): URL {
-  const url = new URL(`${base.origin}${base.pathname.replace(/\/+$/, "")}${path}`);
-  for (const [name, value] of base.searchParams) url.searchParams.append(name, value);
-  return url;
+function join({ origin, pathname, search }: URL, path: string): string {
+  return origin + pathname.replace(/\/+$/, "") + path + (path.includes("?") ? search.replace("?", "&") : search);
 }
 
 function toHeaders(needed: Record<string, string>, extra: HttpOptions["headers"]): Record<string, string> {

@@ -1,7 +1,7 @@
 import { AgentError } from "../../core/errors.js";
+import { builtin } from "../../runtime/builtin.js";
 import { onAbort } from "../../runtime/tasks.js";
 import { startThread } from "../../runtime/thread.js";
-import { builtin } from "./builtin.js";
 import type { FromWorker, Job, Jobs, LoadProgress, Setup, ToWorker } from "./protocol.js";
 
 interface Listeners {

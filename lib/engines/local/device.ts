@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import { builtin } from "./builtin.js";
+import { builtin } from "../../runtime/builtin.js";
 import type { Dtype, Preset } from "./presets.js";
 
 export type Device = "webgpu" | "wasm" | "cpu";

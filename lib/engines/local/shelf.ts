@@ -1,6 +1,6 @@
 import { AgentError, messageOf } from "../../core/errors.js";
+import { builtin } from "../../runtime/builtin.js";
 import { newId } from "../../runtime/ids.js";
-import { builtin } from "./builtin.js";
 import type { Dtype } from "./presets.js";
 import type { Source } from "./source.js";
 

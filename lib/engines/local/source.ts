@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import { builtin } from "./builtin.js";
+import { builtin } from "../../runtime/builtin.js";
 
 /** Where a model's files are. */
 export interface Source {
@@ -34,7 +34,7 @@ export function locate(model: string, options: SourceOptions): Source {
 }
 
 /** Resolved against the page, since a worker would resolve it against its own script. */
-export function folderURL(text: string, option: string): string {
+function folderURL(text: string, option: string): string {
   try {
     const url = new URL(text, globalThis.document?.baseURI ?? globalThis.location?.href);
     if (url.host && !url.username && !url.password && !url.search && !url.hash) return url.href.replace(/\/?$/, "/");

@@ -1,7 +1,7 @@
 import { AgentError, messageOf } from "../../core/errors.js";
 import { abortable } from "../../runtime/tasks.js";
 
-export const IS_PAGE = !globalThis.process?.getBuiltinModule;
+const IS_PAGE = !globalThis.process?.getBuiltinModule;
 
 /** Reads up to `maxBytes`, and lets go of the rest. */
 export async function readBody(

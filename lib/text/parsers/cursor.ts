@@ -108,7 +108,7 @@ const CONSTANTS = new Map<string, Json>([
 ]);
 
 /** What a number, boolean or null in JSON's or Python's spelling stands for. Leading zeros are allowed. */
-export function constantOf(word: string): Json | undefined {
+function constantOf(word: string): Json | undefined {
   const isNumber = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i.test(word) && Number.isFinite(Number(word));
   return isNumber ? Number(word) : CONSTANTS.get(word);
 }
