@@ -1,6 +1,7 @@
 import type { Input } from "tabagent";
 import { observable } from "./observable.js";
 import { getSettings, updateSettings } from "./settings.js";
+import { notify } from "./ui/notice.js";
 
 /** What to do once a session has opened. */
 export type Intent = { readonly send: Input } | "resume";
@@ -19,6 +20,7 @@ export function openSession(id: string = newId(), intent?: Intent): void {
   if (intent) intents.set(id, intent);
   history.replaceState(null, "", `#${new URLSearchParams({ chat: id })}`);
   updateSettings({ lastSession: id });
+  notify("");
   current.set(id);
 }
 

@@ -6,7 +6,6 @@ import { Chat } from "./chat/chat.js";
 import { Chooser } from "./connect/chooser.js";
 import { Panel, type PanelName } from "./panels/panel.js";
 import { Sessions } from "./panels/sessions.js";
-
 import { takeIntent, useSessionId } from "./route.js";
 import { updateSettings, useSettings } from "./settings.js";
 import { IconButton } from "./ui/buttons.js";
@@ -84,7 +83,7 @@ function Layout({ kit, isCurrent }: { kit: Kit; isCurrent: boolean }): ReactNode
             />
           ))}
         </div>
-        <Chat key={id} agent={agent} chat={chat} kit={kit} onChooseModel={chooseModel} />
+        <Chat key={id} id={id} agent={agent} chat={chat} kit={kit} onChooseModel={chooseModel} />
         <Notice />
       </main>
       {panel && isWide && (

@@ -1,6 +1,11 @@
 import type { Extension } from "tabagent/plugins";
 import { openSession } from "../route.js";
 
+const compactions = new Map<string, () => void>();
+
+/** A command's run does not start through the hook, so the hook cannot stop it. */
+export const stopCommand = (sessionId: string): void => compactions.get(sessionId)?.();
+
 /** The demo's own commands and shortcuts, which come in as any plugin's do. */
 export const commands: Extension = {
   name: "commands",
@@ -10,8 +15,13 @@ export const commands: Extension = {
       name: "compact",
       description: "Summarise the older messages",
       async run(instruction, { session }) {
+        if (session.status === "running") return "Wait for the reply, or stop it, and then try again.";
         const before = session.evicted.size;
-        const { error } = await session.compact(instruction ? { instruction } : {}).result;
+        const run = session.compact(instruction ? { instruction } : {});
+        compactions.set(session.id, () => run.abort());
+        const { status, error } = await run.result;
+        compactions.delete(session.id);
+        if (status === "aborted") return "Stopped. Nothing was summarised.";
         const count = session.evicted.size - before;
         return error?.message ?? (count ? `Summarised ${count} messages.` : "There is too little to summarise.");
       },

@@ -1,7 +1,9 @@
 import { del, get, set } from "idb-keyval";
+import type { Pending, Plugin, Session } from "tabagent";
 import { folderWorkspace, memoryWorkspace, opfsWorkspace, type Workspace } from "tabagent/workspace";
 import { observable } from "../observable.js";
 import { writeSamples } from "./samples.js";
+import { TOOLS } from "./tools.js";
 
 export interface Folder extends FileSystemDirectoryHandle {
   queryPermission(options: { mode: "readwrite" }): Promise<PermissionState>;
@@ -13,6 +15,8 @@ declare global {
 }
 
 export interface Files {
+  /** The same after a reload. */
+  readonly id: string;
   readonly workspace: Workspace;
   /** Where they are, in words. */
   readonly place: string;
@@ -20,6 +24,7 @@ export interface Files {
 }
 
 const FOLDER = "tabagent-demo-folder";
+const WORKING_ON = "demo.files";
 const opened = new Map<string, Promise<Files>>();
 
 /** Rises when the person opens or closes a folder. */
@@ -34,22 +39,44 @@ export async function setFolder(folder: Folder | undefined): Promise<void> {
 /** The tour has files of its own, so that it never touches the person's. */
 export async function openFiles(isTour: boolean): Promise<Files> {
   const folder = isTour ? undefined : await get<Folder>(FOLDER).catch(() => undefined);
-  if (folder) return { workspace: folderWorkspace(folder), place: `In the folder “${folder.name}”`, folder };
+  if (folder)
+    return {
+      id: `folder/${folder.name}`,
+      workspace: folderWorkspace(folder),
+      place: `In the folder “${folder.name}”`,
+      folder,
+    };
   const name = isTour ? "tabagent-demo-tour" : "tabagent-demo";
   const files = opened.get(name) ?? inBrowser(name);
   opened.set(name, files);
   return files;
 }
 
+/** Notes in the session which files the model is working on. */
+export function filesMarker({ id }: Files): Plugin {
+  return {
+    name: "files-marker",
+    async wrapModel(call, next) {
+      if (call.session.getState(WORKING_ON) !== id) await call.session.setState(WORKING_ON, id);
+      return next(call);
+    },
+  };
+}
+
+/** Whether allowing this now would change other files than the ones it was asked about. */
+export function isForOtherFiles({ name }: Pending, session: Session, { id }: Files): boolean {
+  return Object.hasOwn(TOOLS, name) && (session.getState(WORKING_ON) ?? id) !== id;
+}
+
 async function inBrowser(name: string): Promise<Files> {
   try {
     const workspace = opfsWorkspace(name);
     if (!(await workspace.list("")).length) await writeSamples(workspace);
-    return { workspace, place: "Kept in this browser" };
+    return { id: name, workspace, place: "Kept in this browser" };
   } catch {
     // A plain-http page or a private window has no file system.
     const workspace = memoryWorkspace();
     await writeSamples(workspace);
-    return { workspace, place: "In memory, until you leave this page" };
+    return { id: name, workspace, place: "In memory, until you leave this page" };
   }
 }

@@ -1,9 +1,11 @@
-import { type Engine, type Message, textOf } from "tabagent";
+import { type Engine, type Message, type ToolMessage, textOf } from "tabagent";
 import { type ScriptedReply, scripted } from "tabagent/testing";
 
 export const TOUR_PROMPT = "Check my trip budget against the receipts, and fix it.";
 
-const READ: ScriptedReply = {
+type Line = Exclude<ScriptedReply, string>;
+
+const READ: Line = {
   thinking: "I need both files, and neither depends on the other, so I can read them at the same time.",
   text: "I'll read the budget and the receipts.",
   calls: [
@@ -12,7 +14,7 @@ const READ: ScriptedReply = {
   ],
 };
 
-const EDIT: ScriptedReply = {
+const EDIT: Line = {
   thinking: "Flights match. Food is 72 + 58 = 130, which matches. The hotel is 315 on the receipt, not 285.",
   text: "The hotel cost **315**, not 285, so the total is 30 short. Here is the fix.",
   calls: [
@@ -39,12 +41,23 @@ My words were scripted, but the tools were real: open **Files** to see the chang
 const OFF_SCRIPT =
   "This tour is scripted, so I can't answer that. Choose a model at the top to ask your own questions.";
 
-function nextReply(last: Message | undefined): ScriptedReply {
-  if (last?.role !== "tool") return last && textOf(last) === TOUR_PROMPT ? READ : OFF_SCRIPT;
-  if (last.error === "denied") return "I left the file as it was. That ends the scripted tour.";
-  if (last.error) return "That did not work, and a scripted tour cannot improvise. Start a new chat to try again.";
-  return last.name === "read" ? EDIT : FIXED;
+function lineAfter({ name, error }: ToolMessage): Line {
+  if (error === "denied") return { text: "I left the file as it was. That ends the scripted tour." };
+  if (error) return { text: "That did not work, and a scripted tour cannot improvise. Start a new chat to try again." };
+  return name === "read" ? EDIT : { text: FIXED };
+}
+
+function nextReply(messages: readonly Message[]): ScriptedReply {
+  const last = messages.at(-1);
+  if (last?.role === "tool") return lineAfter(last);
+  if (last?.role !== "user") return OFF_SCRIPT;
+  if (textOf(last) === TOUR_PROMPT) return READ;
+  const before = messages.findLast(({ role }) => role !== "user");
+  if (before?.role !== "tool") return OFF_SCRIPT;
+  // The person spoke in the middle of the tour. If that declined the edit, it is offered again.
+  const line = before.error === "denied" && !last.source ? EDIT : lineAfter(before);
+  return { ...line, text: `${OFF_SCRIPT}\n\n${line.text}` };
 }
 
 /** No model: fixed replies that drive the real loop and the real tools. */
-export const tourEngine: Engine = scripted(({ messages }) => nextReply(messages.at(-1)), { delayMs: 35 });
+export const tourEngine: Engine = scripted(({ messages }) => nextReply(messages), { delayMs: 35 });

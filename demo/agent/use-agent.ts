@@ -16,7 +16,7 @@ import { useSettings } from "../settings.js";
 import { commands } from "./commands.js";
 import { type Connection, httpEngine } from "./connection.js";
 import { deviceEngine, unloadOthers } from "./device.js";
-import { type Files, folderChanges, openFiles } from "./files.js";
+import { type Files, filesMarker, folderChanges, openFiles } from "./files.js";
 import { inspector } from "./inspection.js";
 import { useMcp } from "./mcp.js";
 import { writeSamples } from "./samples.js";
@@ -63,6 +63,7 @@ async function makeKit(connection: Connection): Promise<Kit> {
   const source = readable ? { workspace: files.workspace } : {};
   const host = await pluginHost([
     commands,
+    filesMarker(files),
     todos(),
     questions(),
     instructionFiles({ workspace: files.workspace }),

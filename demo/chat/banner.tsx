@@ -1,11 +1,12 @@
 import type { ReactNode } from "react";
 import { Icon } from "../ui/icon.js";
+import { oneAtATime } from "../ui/notice.js";
 
 interface BannerProps {
   text: string;
   isError?: boolean;
   action?: string;
-  onAction(): void;
+  onAction(): unknown;
 }
 
 export function Banner({ text, isError, action, onAction }: BannerProps): ReactNode {
@@ -14,7 +15,7 @@ export function Banner({ text, isError, action, onAction }: BannerProps): ReactN
       <Icon name="alert" />
       <p>{text}</p>
       {action && (
-        <button type="button" onClick={onAction}>
+        <button type="button" onClick={oneAtATime(onAction)}>
           {action}
         </button>
       )}

@@ -2,62 +2,73 @@ import { type ReactNode, useCallback, useEffect, useState } from "react";
 import type { Agent, Input } from "tabagent";
 import type { PluginHost } from "tabagent/plugins";
 import type { SessionHandle } from "tabagent/react";
+import { stopCommand } from "../agent/commands.js";
 import { lacksKey } from "../agent/connection.js";
 import { loadProgress } from "../agent/device.js";
+import { isForOtherFiles } from "../agent/files.js";
 import { TOUR_PROMPT } from "../agent/tour.js";
 import type { Kit } from "../agent/use-agent.js";
 import { LoadBar } from "../connect/device-form.js";
 import { IconButton } from "../ui/buttons.js";
-import { attempt, notify } from "../ui/notice.js";
+import { attempt, notify, oneAtATime } from "../ui/notice.js";
 import { Banner } from "./banner.js";
 import { Composer } from "./composer.js";
 import { PendingCard } from "./pending.js";
 import { DraftReply } from "./reply.js";
 import { ActivityContext } from "./tool-card.js";
 import { Transcript } from "./transcript.js";
+import { NOTHING, type Unsent } from "./unsent.js";
 import { useFollow } from "./use-follow.js";
 import { Widgets } from "./widgets.js";
 
 const SUGGESTIONS = ["What is in my files?", TOUR_PROMPT];
 
 interface ChatProps {
+  id: string;
   agent: Agent;
   chat: SessionHandle;
   kit: Kit;
   onChooseModel(): void;
 }
 
-export function Chat({ agent, chat, kit: { connection, host }, onChooseModel }: ChatProps): ReactNode {
+export function Chat({ id, agent, chat, kit: { connection, host, files }, onChooseModel }: ChatProps): ReactNode {
   const { session, messages, draft, activity, pending, status, error, send, answer, retry, stop } = chat;
   const { scroller, content, following, follow } = useFollow();
-  const [steered, setSteered] = useState<string>();
+  const [steered, setSteered] = useState<readonly string[]>([]);
   useEffect(
-    () => session?.subscribe(({ type }) => (type === "step_start" || type === "run_end") && setSteered(undefined)),
+    () =>
+      session?.subscribe((event) => {
+        if (event.type === "message" && event.message.role === "user") setSteered([]);
+      }),
     [session],
   );
+  const stopAll = useCallback(() => {
+    stop();
+    stopCommand(id);
+  }, [stop, id]);
 
-  /** Resolves to whether the input was taken. If it was not, the composer keeps it. */
+  /** Resolves to the part that was not taken, which the composer keeps. */
   const submit = useCallback(
-    async (text: string, images: readonly Blob[] = []): Promise<boolean> => {
-      if (!session) return false;
+    async (text: string, images: readonly File[] = []): Promise<Unsent> => {
+      if (!session) return { text, images };
       notify("");
       const command = await host.runCommand(text, { session });
       if (command?.notice) notify(command.notice);
       const said = command ? command.send : text;
-      if (said === undefined) return true;
+      if (said === undefined) return { text: "", images };
       const input: Input = [
         ...[said].flat().filter(Boolean),
         ...images.map((source) => ({ type: "image" as const, source })),
       ];
       follow();
       if (session.status === "running" && (await session.steer(input))) {
-        setSteered(text);
-        return true;
+        setSteered((earlier) => [...earlier, text]);
+        return NOTHING;
       }
       return new Promise((resolve) => {
-        const unsubscribe = session.subscribe(({ type }) => type === "step_start" && resolve(true));
+        const unsubscribe = session.subscribe(({ type }) => type === "step_start" && resolve(NOTHING));
         send(input)
-          .then(({ status }) => resolve(status !== "failed"))
+          .then(({ status }) => resolve(status === "failed" ? { text, images } : NOTHING))
           .finally(unsubscribe);
       });
     },
@@ -81,7 +92,7 @@ export function Chat({ agent, chat, kit: { connection, host }, onChooseModel }: 
               <h2>What shall we work on?</h2>
               <p>There are sample files to try. Add your own under Files, or type / for commands.</p>
               {(isTour ? [TOUR_PROMPT] : SUGGESTIONS).map((text) => (
-                <button key={text} type="button" onClick={() => attempt(() => submit(text))}>
+                <button key={text} type="button" onClick={oneAtATime(() => submit(text))}>
                   {text}
                 </button>
               ))}
@@ -94,9 +105,18 @@ export function Chat({ agent, chat, kit: { connection, host }, onChooseModel }: 
             {draft && <DraftReply draft={draft} />}
           </div>
           {isLoadingModel && <LoadBar />}
-          {steered !== undefined && <p className="hint steered">Joins at the next step: {steered}</p>}
+          {steered.map((text, index) => (
+            <p key={index} className="hint steered">
+              Joins at the next step: {text}
+            </p>
+          ))}
           {pending.map((item) => (
-            <PendingCard key={item.id} pending={item} onAnswer={(value) => answer(item.id, value)} />
+            <PendingCard
+              key={item.id}
+              pending={item}
+              misplaced={!!session && isForOtherFiles(item, session, files)}
+              onAnswer={(value) => answer(item.id, value)}
+            />
           ))}
           {lacksKey(connection) && (
             <Banner
@@ -126,7 +146,7 @@ export function Chat({ agent, chat, kit: { connection, host }, onChooseModel }: 
       <div className="dock">
         {!following && <IconButton icon="down" label="Go to the latest" className="to-latest" onClick={follow} />}
         {session && <Widgets widgets={host.widgets(session)} />}
-        <Composer host={host} running={status === "running"} onSubmit={submit} onStop={stop} />
+        <Composer sessionId={id} host={host} running={status === "running"} onSubmit={submit} onStop={stopAll} />
       </div>
     </>
   );

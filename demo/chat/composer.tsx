@@ -2,20 +2,21 @@ import { type FormEvent, type KeyboardEvent, memo, type ReactNode, useEffect, us
 import type { PluginHost } from "tabagent/plugins";
 import { updateSettings, useSettings } from "../settings.js";
 import { IconButton, PickButton } from "../ui/buttons.js";
-import { attempt } from "../ui/notice.js";
+import { attempt, notify } from "../ui/notice.js";
+import { changeUnsent, NOTHING, type Unsent, useUnsent } from "./unsent.js";
 
 interface ComposerProps {
+  sessionId: string;
   host: PluginHost;
   running: boolean;
-  /** Resolves to whether the input was taken. */
-  onSubmit(text: string, images: readonly File[]): Promise<boolean>;
+  /** Resolves to the part that was not taken. */
+  onSubmit(text: string, images: readonly File[]): Promise<Unsent>;
   onStop(): void;
 }
 
-export const Composer = memo(({ host, running, onSubmit, onStop }: ComposerProps): ReactNode => {
+export const Composer = memo(({ sessionId, host, running, onSubmit, onStop }: ComposerProps): ReactNode => {
   const { stream } = useSettings();
-  const [text, setText] = useState("");
-  const [images, setImages] = useState<readonly File[]>([]);
+  const { text, images } = useUnsent(sessionId);
   const [cursor, setCursor] = useState(0);
   const box = useRef<HTMLTextAreaElement>(null);
   const menuId = useId();
@@ -23,29 +24,26 @@ export const Composer = memo(({ host, running, onSubmit, onStop }: ComposerProps
     // On a touch screen, focusing would raise the keyboard over the conversation.
     if (matchMedia("(pointer: fine)").matches) box.current?.focus();
   }, []);
+  useDrop(sessionId);
 
   const matches = /^\/\S*$/.test(text) ? host.commands.filter(({ name }) => name.startsWith(text.slice(1))) : [];
   const active = matches.at(cursor % matches.length);
   const isEmpty = !text.trim() && !images.length;
-  const attach = (files: Iterable<File>): void =>
-    setImages([...images, ...[...files].filter(({ type }) => type.startsWith("image/"))]);
+  const attach = (files: Iterable<File>): void => attachTo(sessionId, files);
   const type = (next: string): void => {
-    setText(next);
+    changeUnsent(sessionId, () => ({ text: next }));
     setCursor(0);
   };
 
   const submit = async (event: FormEvent): Promise<void> => {
     event.preventDefault();
     if (isEmpty) return;
-    type("");
-    setImages([]);
-    let taken = false;
+    changeUnsent(sessionId, () => NOTHING);
+    let left: Unsent = { text, images };
     await attempt(async () => {
-      taken = await onSubmit(text, images);
+      left = await onSubmit(text, images);
     });
-    if (taken) return;
-    setText((typedSince) => text + typedSince);
-    setImages((attachedSince) => [...images, ...attachedSince]);
+    changeUnsent(sessionId, (since) => ({ text: left.text + since.text, images: [...left.images, ...since.images] }));
   };
 
   const onKeyDown = (event: KeyboardEvent): void => {
@@ -92,7 +90,7 @@ export const Composer = memo(({ host, running, onSubmit, onStop }: ComposerProps
               <IconButton
                 icon="close"
                 label={`Remove ${image.name}`}
-                onClick={() => setImages(images.filter((other) => other !== image))}
+                onClick={() => changeUnsent(sessionId, () => ({ images: images.toSpliced(index, 1) }))}
               />
             </li>
           ))}
@@ -134,3 +132,24 @@ export const Composer = memo(({ host, running, onSubmit, onStop }: ComposerProps
     </form>
   );
 });
+
+function attachTo(sessionId: string, files: Iterable<File>): void {
+  for (const file of files) {
+    if (file.type.startsWith("image/")) changeUnsent(sessionId, ({ images }) => ({ images: [...images, file] }));
+    else notify(`Only images can be attached. Add ${file.name} under Files.`);
+  }
+}
+
+/** Takes files dropped outside the Files panel, which the browser would otherwise open. */
+function useDrop(sessionId: string): void {
+  useEffect(() => {
+    const onDrag = (event: DragEvent): void => {
+      if (event.defaultPrevented || !event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      if (event.type === "drop") attachTo(sessionId, event.dataTransfer.files);
+    };
+    const listening = new AbortController();
+    for (const type of ["dragover", "drop"] as const) addEventListener(type, onDrag, { signal: listening.signal });
+    return () => listening.abort();
+  }, [sessionId]);
+}

@@ -1,7 +1,6 @@
 import { memo, type ReactNode, useRef } from "react";
 import ReactMarkdown, { type Components } from "react-markdown";
 import remarkGfm from "remark-gfm";
-
 import { CopyButton } from "../ui/buttons.js";
 import { Code } from "../ui/code.js";
 import { GuardedImage } from "./image.js";
@@ -16,7 +15,7 @@ function CodeBlock({ children }: { children?: ReactNode }): ReactNode {
   );
 }
 
-const Heading = ({ children }: { children?: ReactNode }): ReactNode => <h2>{children}</h2>;
+const Heading = ({ children }: { children?: ReactNode }): ReactNode => children && <h2>{children}</h2>;
 
 const COMPONENTS: Components = {
   // A model's headings come at any level, and must not break the page's outline.
@@ -27,11 +26,12 @@ const COMPONENTS: Components = {
   a: ({ href = "", children }) =>
     /^(https?:|mailto:)/i.test(href) ? (
       <a href={href} target="_blank" rel="noopener noreferrer">
-        {children}
+        {children ?? href}
       </a>
     ) : (
       children
     ),
+  th: ({ children, style }) => (children ? <th style={style}>{children}</th> : <td />),
   table: ({ children }) => (
     <div className="table" tabIndex={0}>
       <table>{children}</table>

@@ -5,10 +5,12 @@ import { Code, Diff, diffIn } from "../ui/code.js";
 
 interface PendingProps {
   pending: Pending;
+  /** It was asked about other files than are open now. */
+  misplaced: boolean;
   onAnswer(answer: Json): Promise<unknown>;
 }
 
-export function PendingCard({ pending, onAnswer }: PendingProps): ReactNode {
+export function PendingCard({ pending, misplaced, onAnswer }: PendingProps): ReactNode {
   const [answering, setAnswering] = useState(false);
   const answer = async (value: Json): Promise<void> => {
     setAnswering(true);
@@ -24,12 +26,12 @@ export function PendingCard({ pending, onAnswer }: PendingProps): ReactNode {
       disabled={answering}
       aria-label={pending.kind === "approval" ? "Approval" : "Question"}
     >
-      <Body pending={pending} onAnswer={answer} />
+      <Body pending={pending} misplaced={misplaced} onAnswer={answer} />
     </fieldset>
   );
 }
 
-function Approval({ pending, onAnswer }: PendingProps): ReactNode {
+function Approval({ pending, misplaced, onAnswer }: PendingProps): ReactNode {
   const relayed = pending.details as Partial<SubagentRequest> | undefined;
   const { name, input, details } = relayed?.subagents ? relayed : pending;
   const diff = diffIn(details);
@@ -41,6 +43,9 @@ function Approval({ pending, onAnswer }: PendingProps): ReactNode {
       </p>
       {pending.message && <p className="raw">{pending.message}</p>}
       {diff ? <Diff diff={diff} /> : <Code>{JSON.stringify(input, null, 2)}</Code>}
+      {misplaced && (
+        <p className="problem">The agent asked about other files than are open now. Go back to those to allow it.</p>
+      )}
       <div className="actions">
         <button type="button" onClick={() => onAnswer("deny")}>
           Deny
@@ -48,11 +53,12 @@ function Approval({ pending, onAnswer }: PendingProps): ReactNode {
         <button
           type="button"
           title={`Allow ${name} for the rest of this chat`}
+          disabled={misplaced}
           onClick={() => onAnswer("allow_always")}
         >
           Always allow
         </button>
-        <button type="button" className="primary" onClick={() => onAnswer("allow_once")}>
+        <button type="button" className="primary" disabled={misplaced} onClick={() => onAnswer("allow_once")}>
           Allow once
         </button>
       </div>

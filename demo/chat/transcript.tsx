@@ -3,7 +3,7 @@ import { type Agent, type Input, type Message, type Pending, type Session, textO
 import { editMessage, forkSession, regenerate } from "tabagent/sessions";
 import { openSession } from "../route.js";
 import { CopyButton, IconButton } from "../ui/buttons.js";
-import { attempt } from "../ui/notice.js";
+import { oneAtATime } from "../ui/notice.js";
 import { Reply, resultsIn } from "./reply.js";
 import { UserTurn } from "./user-turn.js";
 
@@ -24,8 +24,8 @@ export const Transcript = memo(({ agent, session, messages, pending }: Transcrip
   const results = resultsIn(shown);
 
   const actions = useMemo(() => {
-    const fork = (make: () => Promise<Session>, intent?: "resume"): Promise<void> =>
-      attempt(async () => openSession((await make()).id, intent));
+    const fork = async (make: () => Promise<Session>, intent?: "resume"): Promise<void> =>
+      openSession((await make()).id, intent);
     return {
       edit: (id: string, input: Input) => fork(() => editMessage(agent, session.id, id, input), "resume"),
       regenerate: (id: string) => fork(() => regenerate(agent, session.id, id), "resume"),
@@ -47,8 +47,8 @@ export const Transcript = memo(({ agent, session, messages, pending }: Transcrip
           <Reply key={message.id} message={message} results={results} pending={pending} trail={{ session, calls: [] }}>
             <div className="message-actions">
               <CopyButton text={() => textOf(message)} />
-              <IconButton icon="again" label="Regenerate" onClick={() => actions.regenerate(message.id)} />
-              <IconButton icon="fork" label="Fork from here" onClick={() => actions.fork(message.id)} />
+              <IconButton icon="again" label="Regenerate" onClick={oneAtATime(() => actions.regenerate(message.id))} />
+              <IconButton icon="fork" label="Fork from here" onClick={oneAtATime(() => actions.fork(message.id))} />
             </div>
           </Reply>
         );

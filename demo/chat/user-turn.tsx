@@ -1,11 +1,12 @@
-import { type FormEvent, memo, type ReactNode, useState } from "react";
+import { memo, type ReactNode, useState } from "react";
 import { type Input, textOf, type UserMessage } from "tabagent";
 import { CopyButton, IconButton } from "../ui/buttons.js";
+import { oneAtATime } from "../ui/notice.js";
 import { Images } from "./image.js";
 
 interface UserTurnProps {
   message: UserMessage;
-  onEdit(id: string, input: Input): void;
+  onEdit(id: string, input: Input): Promise<void>;
 }
 
 export const UserTurn = memo(({ message, onEdit }: UserTurnProps): ReactNode => {
@@ -13,10 +14,9 @@ export const UserTurn = memo(({ message, onEdit }: UserTurnProps): ReactNode => 
   const text = textOf(message);
 
   if (edited !== undefined) {
-    const save = (event: FormEvent): void => {
-      event.preventDefault();
-      onEdit(message.id, [edited, ...message.content.filter((part) => part.type === "image")]);
-    };
+    const save = oneAtATime(() =>
+      onEdit(message.id, [edited, ...message.content.filter((part) => part.type === "image")]),
+    );
     return (
       <form className="fields editing" onSubmit={save}>
         <textarea

@@ -11,13 +11,14 @@ const LEAST_BYTES = Math.min(...Object.values(DEFAULT.downloadBytes));
 export const DEVICE_SUMMARY = `Private, with no key. ${DEFAULT.name}, a download of ${formatBytes(LEAST_BYTES)} or more.`;
 
 /** What a model would take on this device. Asking downloads nothing. */
-function useStatus(model: string, version: number): LocalStatus | undefined {
-  const [status, setStatus] = useState<LocalStatus>();
+function useStatus(model: string, version: number): LocalStatus | Error | undefined {
+  const [status, setStatus] = useState<LocalStatus | Error>();
   useEffect(() => {
     let current = true;
     deviceEngine(model)
       .then((engine) => engine.status())
-      .then((found) => current && setStatus(found), console.error);
+      .catch((error: Error) => error)
+      .then((found) => current && setStatus(found));
     return () => {
       current = false;
     };
@@ -38,6 +39,12 @@ export function DeviceForm({ current, onChoose }: ChooserProps): ReactNode {
   const { model, name } = presets.find((preset) => preset.model === wanted) ?? DEFAULT;
   const status = useStatus(model, removals);
   if (!status) return null;
+  if (status instanceof Error)
+    return (
+      <p role="alert" className="fields problem">
+        The model's runtime did not load. Check the connection, and reload. ({status.message})
+      </p>
+    );
 
   const start = async (event: FormEvent): Promise<void> => {
     event.preventDefault();

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { expect, test } from "../support/demo.ts";
+import { expect, HOSTED, playing, test } from "../support/demo.ts";
+import { call } from "../support/helpers.ts";
 
 for (const colorScheme of ["light", "dark"]) {
   for (const viewport of [
@@ -10,7 +11,7 @@ for (const colorScheme of ["light", "dark"]) {
     test.describe(`${colorScheme}, ${viewport.width} px`, () => {
       test.use({ colorScheme, viewport });
 
-      test("the main states fit the width and have no axe violations", async ({ page, demo }, info) => {
+      test("the main states fit the width and have no axe violations", async ({ page, demo, strict }, info) => {
         test.setTimeout(180_000);
         const look = async (state) => {
           await page.screenshot({
@@ -53,6 +54,22 @@ for (const colorScheme of ["light", "dark"]) {
         await demo.button("New chat").click();
         await expect(page.getByText("What shall we work on?")).toBeVisible();
         await look("empty");
+
+        const long = "A choice that is long enough to need more than one line. ".repeat(3);
+        const text = "#\n\n| | B |\n|-|-|\n| a | 1 |\n\n---\n\n[](https://example.com)";
+        const calls = [
+          call("todo_write", { todos: [{ content: long, status: "in_progress" }] }),
+          call("ask_user", { question: "Which?", options: ["Short", long] }),
+        ];
+        await page.getByTitle("Change the model").click();
+        await demo.fill((await strict(playing({ text, calls }))).baseURL, HOSTED);
+        await demo.button("Connect").click();
+        await expect(page.getByTitle("Change the model")).toHaveText(HOSTED.model);
+        await demo.say("go");
+        await expect(demo.button("Answer")).toBeVisible();
+        await look("question");
+        const [first, second] = await page.getByRole("radio").evaluateAll((all) => all.map((one) => one.offsetWidth));
+        expect(second).toBe(first);
       });
     });
   }
