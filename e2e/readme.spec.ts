@@ -7,9 +7,7 @@ import { samplesIn } from "./support/samples.ts";
 
 test("the README's example runs", async ({ page, strict }, { outputDir }) => {
   const server = await strict(({ messages }) =>
-    messages.length === 1
-      ? { calls: [call("get_time", { timeZone: "Asia/Tokyo" })] }
-      : { text: `It is ${messages.at(-1).content}` },
+    messages.length === 1 ? { calls: [call("get_time")] } : { text: `It is ${messages.at(-1).content}` },
   );
   const [{ code }] = samplesIn("README.md");
   mkdirSync(outputDir, { recursive: true });
@@ -20,5 +18,5 @@ test("the README's example runs", async ({ page, strict }, { outputDir }) => {
   await page.goto("/e2e/pages/");
   const logged = page.waitForEvent("console");
   await page.addScriptTag({ content: output[0].code, type: "module" });
-  expect((await logged).text()).toMatch(/^It is \d\d\/\d\d\/\d{4}/);
+  expect((await logged).text()).toMatch(/^It is \d{4}-\d\d-\d\dT/);
 });

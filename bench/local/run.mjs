@@ -1,4 +1,4 @@
-// Measures the local engine beside plain transformers.js, in Chromium. README.md has the method.
+// Measures the local engine beside plain transformers.js, in Chromium. docs/benchmarks.md has the method.
 import { mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";

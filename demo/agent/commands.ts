@@ -4,7 +4,10 @@ import { openSession } from "../route.js";
 const compactions = new Map<string, () => void>();
 
 /** A command's run does not start through the hook, so the hook cannot stop it. */
-export const stopCommand = (sessionId: string): void => compactions.get(sessionId)?.();
+export function stopCommand(sessionId: string): boolean {
+  compactions.get(sessionId)?.();
+  return compactions.has(sessionId);
+}
 
 /** The demo's own commands and shortcuts, which come in as any plugin's do. */
 export const commands: Extension = {

@@ -43,8 +43,7 @@ export function Chat({ id, agent, chat, kit: { connection, host, files }, onChoo
     [session],
   );
   const stopAll = useCallback(() => {
-    stop();
-    stopCommand(id);
+    if (!stop() && !stopCommand(id)) notify("This run is in another tab. Stop it there.");
   }, [stop, id]);
 
   /** Resolves to the part that was not taken, which the composer keeps. */

@@ -70,6 +70,8 @@ test("a run in another tab shows live, and offers to resume when that tab dies",
   await expect(otherPage.getByText("What shall we work on?")).toBeVisible();
   await other.say("go");
   await expect(demo.log).toHaveText(/^go\s*Partly$/);
+  await demo.button("Stop").click();
+  await expect(page.getByText("This run is in another tab")).toBeVisible();
   await crash(otherPage);
   await expect(page.getByText("This run was interrupted")).toBeVisible();
   await demo.button("Resume").click();

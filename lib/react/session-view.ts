@@ -99,8 +99,10 @@ export class SessionView<App> {
     return result;
   }
 
-  stop(): void {
-    for (const run of runsByStore.get(this.#agent.store) ?? []) if (run.sessionId === this.#id) run.abort();
+  stop(): boolean {
+    const runs = [...(runsByStore.get(this.#agent.store) ?? [])].filter(({ sessionId }) => sessionId === this.#id);
+    for (const run of runs) run.abort();
+    return runs.length > 0;
   }
 
   #open(): Promise<Session<App>> {

@@ -13,8 +13,8 @@ interface SessionActions<App> {
   answer(id: string, answer: Decision | Json, options?: RunOptions<App>): Promise<RunResult>;
   /** Resumes after a failure or a crash. */
   retry(options?: RunOptions<App>): Promise<RunResult>;
-  /** Aborts the session's run, if this page started it. */
-  stop(): void;
+  /** Aborts the session's run, if this page started it, and returns whether it did. */
+  stop(): boolean;
 }
 
 export interface SessionHandle<App = unknown> extends SessionSnapshot<App>, SessionActions<App> {}
