@@ -27,7 +27,8 @@ export function explain(error: unknown): AgentError {
   if (/no available backend/i.test(detail)) {
     const advice =
       "Check the connection, that its .wasm and .mjs files are served, and that a Content Security Policy allows 'wasm-unsafe-eval'.";
-    return new AgentError("missing_dependency", `The ONNX runtime did not start. ${advice} (${detail})`);
+    const code = globalThis.navigator?.onLine === false ? "network" : "missing_dependency";
+    return new AgentError(code, `The ONNX runtime did not start. ${advice} (${detail})`);
   }
   return new AgentError("provider", `The model failed, and will be reloaded for the next request: ${detail}`);
 }
