@@ -2,7 +2,8 @@
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
-import { install, run } from "../scripts/shell.mjs";
+import { install } from "../scripts/install.mjs";
+import { run } from "../scripts/shell.mjs";
 import { here } from "./harness.mjs";
 
 const SECTIONS = {
@@ -22,8 +23,8 @@ if (named.some((name) => !known.includes(name))) throw new Error(`The sections a
 const libraries = readdirSync(join(here, "adapters")).map((file) => file.replace(".mjs", ""));
 const peers = args.includes("--no-peers") ? [] : libraries.filter((name) => name !== "floor" && name !== "tabagent");
 
-install();
-install(here);
+await install();
+await install(here);
 run("node", "scripts/build.mjs");
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);

@@ -1,10 +1,10 @@
 // The local engine as a user gets it: from the packed tarball, in a Vite app with no configuration and on a plain page.
-import { execFile } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { cpSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { build, createServer } from "vite";
+import { npm } from "../scripts/install.mjs";
 import { expect, test } from "./support/fixtures.ts";
 import { writeSeededModel } from "./support/seeded-model.js";
 import { root, serveFolder } from "./support/serve.ts";
@@ -22,11 +22,7 @@ const CSP = { "content-security-policy": "default-src 'self'; script-src 'self' 
 const TARBALL = `tabagent-${version}.tgz`;
 let app;
 
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("npm_")));
-const run = (cwd, command, ...args) =>
-  promisify(execFile)(command, args, { cwd, env, shell: process.platform === "win32" && command !== "node" });
-const install = (...specs) =>
-  run(app, "npm", "install", "--prefer-offline", "--ignore-scripts", "--no-audit", ...specs);
+const install = (...specs) => npm(app, "install", "--ignore-scripts", ...specs);
 const installPeer = (name) => install(`${name}@${devDependencies[name]}`);
 
 const mainWith = (core, local) => `
@@ -46,7 +42,7 @@ test.beforeAll(async () => {
   writeFileSync(join(app, "package.json"), '{ "type": "module" }');
   writePage(app, mainWith("tabagent", "tabagent/local"));
   writeSeededModel(join(app, "public/model"));
-  await run(root, "npm", "pack", "--ignore-scripts", "--pack-destination", app);
+  await npm(root, "pack", "--ignore-scripts", "--pack-destination", app);
   await install(`./${TARBALL}`);
 });
 test.afterAll(() => rmSync(app, { recursive: true, force: true }));
@@ -119,6 +115,6 @@ test("a plain page works once the runtime is copied", async ({ page }) => {
   writePage(folder, mainWith("./tabagent/tabagent.js", "./tabagent/local.js"));
   const site = await serveFolder(folder, CSP);
   expect(await loops(page, site.url, {})).toEqual([expect.stringContaining("copy-runtime.js")]);
-  await run(app, "node", "node_modules/tabagent/dist/engines/local/copy-runtime.js", "public/tabagent");
+  execFileSync("node", ["node_modules/tabagent/dist/engines/local/copy-runtime.js", "public/tabagent"], { cwd: app });
   expect(await loops(page, site.url, ...BOTH).finally(site.close)).toEqual(WORKING);
 });

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { npm } from "../scripts/install.mjs";
 import { root } from "./support/serve.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "tabagent-"));
@@ -12,11 +13,8 @@ const source = join(scratch, "source");
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
 const tarball = join(scratch, `tabagent-${manifest.version}.tgz`);
 
-// Without the variables of the npm that runs these tests, as in a user's own shell.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|ONNXRUNTIME)/.test(name)));
 const run = async (cwd, command, ...args) =>
-  (await promisify(execFile)(command, args, { cwd, env, shell: process.platform === "win32" && command !== "node" }))
-    .stdout;
+  (await promisify(execFile)(command, args, { cwd, shell: process.platform === "win32" && command === "npx" })).stdout;
 
 beforeAll(async () => {
   // A repository of the working tree, so that uncommitted work is tested too.
@@ -26,7 +24,7 @@ beforeAll(async () => {
   await run(source, "git", "init");
   await run(source, "git", "add", ".");
   await run(source, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "copy");
-  await run(root, "npm", "pack", "--ignore-scripts", "--pack-destination", scratch);
+  await npm(root, "pack", "--ignore-scripts", "--pack-destination", scratch);
 }, 120_000);
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }), 120_000);
@@ -63,7 +61,7 @@ test.each([
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), '{ "type": "module" }');
     writeFileSync(join(project, "main.js"), PROGRAM);
-    await run(project, "npm", "install", "--prefer-offline", spec);
+    await npm(project, "install", spec);
     expect(await run(project, "node", "main.js")).toBe('done [{"type":"text","text":"3"}]\n');
     const installed = Object.keys(JSON.parse(readFileSync(join(project, "package-lock.json"), "utf8")).packages);
     expect(installed).toContain("node_modules/tabagent");

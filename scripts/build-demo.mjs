@@ -1,5 +1,6 @@
-import { install, run } from "./shell.mjs";
+import { install } from "./install.mjs";
+import { run } from "./shell.mjs";
 
-install();
+await install();
 run("node", "scripts/build.mjs");
 run("vite", "build");

@@ -1,6 +1,7 @@
-import { install, run } from "./shell.mjs";
+import { install } from "./install.mjs";
+import { run } from "./shell.mjs";
 
-install();
+await install();
 run("biome", "ci", "--error-on-warnings");
 run("node", "scripts/build.mjs"); // Type-checks the library.
 run("tsc"); // Type-checks the demo.

@@ -3,10 +3,11 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { install, root, run } from "./shell.mjs";
+import { install } from "./install.mjs";
+import { root, run } from "./shell.mjs";
 
 if (!existsSync(join(root, "dist"))) {
-  install();
+  await install();
   run("node", "scripts/build.mjs");
 }
 const { createAgent, textOf, tool } = await import("tabagent");
