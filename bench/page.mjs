@@ -51,9 +51,8 @@ export async function inPage(files, work) {
       const { metrics } = await cdp.send("Performance.getMetrics");
       return metrics.find(({ name }) => name === "ThreadTime").value * 1000;
     });
-    await page.evaluate(async () => {
-      window.bench = await import("/stdin.js");
-    });
+    // As text, since Vitest would rewrite the `import`.
+    await page.evaluate('import("/stdin.js").then((module) => void (window.bench = module))');
     return await work(page, loaded);
   } finally {
     await context.close();

@@ -11,17 +11,23 @@ const WITH_INDEXEDDB = `
 const ALIASES = { "openai-agents": { openai: "openai7" }, tanstack: { openai: "openai7" } };
 
 /** All the JavaScript that a page really loads for a streamed run with one tool call. */
-export async function size(peers) {
+export async function loadedBy(library) {
   const driver = (await bundle('export { once } from "./sample.mjs";')).get("/stdin.js");
+  const entry = library === "tabagent" ? WITH_INDEXEDDB : `export { run } from "./adapters/${library}.mjs";`;
+  const files = (await bundle(entry, { alias: ALIASES[library] })).set("/driver.js", driver);
+  return inPage(files, async (page, loaded) => {
+    // As text, since Vitest would rewrite the `import`.
+    await page.evaluate('import("/driver.js").then(({ once }) => once(bench.run, "loop", 1, Date.now))');
+    loaded.delete("/driver.js");
+    return { bytes: [...loaded.values()].reduce((a, b) => a + b), files: loaded.size };
+  });
+}
+
+export async function size(peers) {
   const rows = {};
   for (const library of ["floor", "tabagent", ...peers]) {
-    const entry = library === "tabagent" ? WITH_INDEXEDDB : `export { run } from "./adapters/${library}.mjs";`;
-    const files = (await bundle(entry, { alias: ALIASES[library] })).set("/driver.js", driver);
-    rows[library] = await inPage(files, async (page, loaded) => {
-      await page.evaluate(async () => (await import("/driver.js")).once(bench.run, "loop", 1, Date.now));
-      loaded.delete("/driver.js");
-      return { "KB gzipped": round([...loaded.values()].reduce((a, b) => a + b) / 1000), files: loaded.size };
-    });
+    const { bytes, files } = await loadedBy(library);
+    rows[library] = { "KB gzipped": round(bytes / 1000), files };
   }
   return rows;
 }
