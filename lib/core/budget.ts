@@ -43,7 +43,7 @@ export function sizeOf(message: Message, counter: Tokenizer | "default"): Size {
   let size = sizes.get(message);
   if (!size || (size.counter ?? counter) !== counter) {
     const [text, extra] = measure(message);
-    size = { tokens: extra + (/[^ -~\n]/.test(text) ? new TextEncoder().encode(text).length : text.length) };
+    size = { tokens: extra + (/[\x80-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length) };
     sizes.set(message, size);
   }
   return size;

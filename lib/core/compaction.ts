@@ -4,9 +4,8 @@ import { count, countAll } from "./count.js";
 import { AgentError, infoOf, toAgentError } from "./errors.js";
 import { evict, groupsOf } from "./evict.js";
 import { addUsage, type Message, NO_USAGE, textOf } from "./message.js";
-import { preambleOf } from "./model-step.js";
+import { preambleOf, wrapModel } from "./model-plugins.js";
 import type { CompactionOptions } from "./options.js";
-import { wrap } from "./plugin.js";
 import type { Scope } from "./scope.js";
 
 const INSTRUCTION =
@@ -41,14 +40,9 @@ export async function compact(
   scope.emit({ type: "compaction_triggered", tokens, budget });
   scope.emit({ type: "compaction_started", messageCount: old.length });
   try {
-    const generate = wrap(
-      blueprint.plugins,
-      (plugin) => plugin.wrapModel,
-      ({ engine, session: _session, app: _app, ...request }) => engine.generate(request, () => {}),
-    );
+    const generate = wrapModel(scope, (engine, request) => engine.generate(request, () => {}));
     const reply = await generate({
-      ...scope.context,
-      engine: scope.engine,
+      signal: scope.context.signal,
       instructions: instruction,
       context: "",
       tools: [],

@@ -2,7 +2,7 @@ import type { AgentEvent } from "./events.js";
 
 /** Holds a run's events for its consumer. The run never waits; deltas that queue up merge, so the queue stays short. */
 export class EventQueue implements AsyncIterator<AgentEvent> {
-  #events: AgentEvent[] = [];
+  readonly #events: AgentEvent[] = [];
   #taken = 0;
   #ended = false;
   readonly #waiting: ((result: IteratorResult<AgentEvent>) => void)[] = [];
@@ -33,7 +33,7 @@ export class EventQueue implements AsyncIterator<AgentEvent> {
   next(): Promise<IteratorResult<AgentEvent>> {
     const value = this.#events[this.#taken];
     if (value) {
-      if (++this.#taken === this.#events.length) [this.#events, this.#taken] = [[], 0];
+      if (++this.#taken === this.#events.length) this.#events.length = this.#taken = 0;
       return Promise.resolve({ value, done: false });
     }
     if (this.#ended) return Promise.resolve({ value: undefined, done: true });

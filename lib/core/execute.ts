@@ -19,8 +19,6 @@ export interface Launch {
   readonly host: Host;
   /** Runs `work` with the session locked and up to date. Rejects if the session is taken. */
   exclusively(work: () => Promise<void>, signal: AbortSignal): Promise<void>;
-  /** Tells the session's subscribers. */
-  publish(event: AgentEvent): void;
 }
 
 const aborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
@@ -29,7 +27,7 @@ const outcomeOf = (error: AgentError): Partial<RunResult> =>
   error.code === "aborted" ? { status: "aborted" } : { status: "failed", error };
 
 /** A run's life around its task: the lock, the signal and timeout, the events, and a result that never rejects. */
-export function startRun({ session, host, exclusively, publish }: Launch, options: RunOptions, task: Task): Run {
+export function startRun({ session, host, exclusively }: Launch, options: RunOptions, task: Task): Run {
   const controller = new AbortController();
   const { signal } = controller;
   const abort = (): void => controller.abort(aborted());
@@ -51,10 +49,7 @@ export function startRun({ session, host, exclusively, publish }: Launch, option
       if (options.engine) assertEngine(options.engine);
       stopListening = onAbort(options.signal, abort);
       await exclusively(async () => {
-        scope = new Scope(host, options, { session, app: options.app, signal }, deadline, (event) => {
-          events.push(event);
-          publish(event);
-        });
+        scope = new Scope(host, options, { session, app: options.app, signal }, deadline, events);
         outcome = await perform(scope, task, controller);
       }, signal);
     } catch (error) {

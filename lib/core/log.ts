@@ -43,16 +43,18 @@ export class Log {
           throw new AgentError("invalid_input", `Cannot store this: ${head(JSON.stringify(changes), 200)}`);
         }
         const at = Date.now();
-        const entries: Entry[] = changes.map((change) => Object.assign({}, change, { at }));
+        const entries: Entry[] = changes.map((change) => Object.assign({ at }, change));
         if (!this.#length) entries.unshift({ type: "session", format: FORMAT, at });
+        const info = entries.reduce(describe, this.info);
         try {
-          await this.#store.append(this.info.id, entries, this.#length, entries.reduce(describe, this.info));
+          await this.#store.append(info.id, entries, this.#length, info);
         } catch (error) {
           if (!hasCode(error, "conflict") || attempt === 20) storeFailed(error);
           await this.#pull();
           continue;
         }
-        this.take(entries);
+        for (const entry of entries) this.#apply(entry);
+        this.info = info;
         this.#onChange(true);
         return changes;
       }
@@ -69,15 +71,19 @@ export class Log {
       }
       try {
         if (!isSound(entry) || (format === FORMAT) !== (this.#length === 0)) throw new Error("Unreadable entry");
-        if (entry.type === "reset") this.conversation = new Conversation();
-        else this.conversation.apply(entry);
+        this.#apply(entry);
       } catch (cause) {
         throw damaged(id, this.#length, cause);
       }
       this.info = describe(this.info, entry);
-      this.#last = entry;
-      this.#length++;
     }
+  }
+
+  #apply(entry: Entry): void {
+    if (entry.type === "reset") this.conversation = new Conversation();
+    else this.conversation.apply(entry);
+    this.#last = entry;
+    this.#length++;
   }
 
   async #pull(): Promise<void> {

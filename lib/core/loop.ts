@@ -1,7 +1,8 @@
 import { AgentError } from "./errors.js";
 import { loadExtras } from "./load-extras.js";
 import { callModel } from "./model-step.js";
-import { rollBack, takeSteering } from "./request.js";
+import { takeSteering } from "./request.js";
+import { rollBack } from "./rollback.js";
 import type { RunResult } from "./run.js";
 import type { Scope } from "./scope.js";
 import { runTools } from "./tool-step.js";

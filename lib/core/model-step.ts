@@ -1,11 +1,11 @@
-import { type Fitted, fit, type Preamble } from "./budget.js";
+import { type Fitted, fit } from "./budget.js";
 import type { ModelRequest, Reply } from "./engine.js";
 import { AgentError, hasCode, infoOf, toAgentError } from "./errors.js";
 import type { EngineEvent } from "./events.js";
 import { loadExtras } from "./load-extras.js";
 import type { AssistantMessage } from "./message.js";
-import { type ModelCall, wrap } from "./plugin.js";
-import { readCalls, toAssistantMessage } from "./reply.js";
+import { type Generate, preambleOf, wrapModel } from "./model-plugins.js";
+import { toAssistantMessage } from "./reply.js";
 import { closeCalls } from "./results.js";
 import type { Scope } from "./scope.js";
 
@@ -19,14 +19,15 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   const preamble = await preambleOf(scope);
   const toolChoice = options.toolChoice ?? blueprint.toolChoice;
 
-  const generate = wrap(blueprint.plugins, (plugin) => plugin.wrapModel, attempts(scope));
+  const generate = wrapModel(scope, attempts(scope));
   const send = ({ messages }: Fitted): Promise<Reply> =>
     generate({
-      ...scope.context,
-      ...preamble,
-      engine,
+      instructions: preamble.instructions,
+      context: preamble.context,
+      tools: preamble.tools,
       messages,
       output,
+      signal: scope.context.signal,
       stream: options.stream ?? true,
       temperature: options.temperature ?? blueprint.temperature,
       maxOutputTokens: options.maxOutputTokens ?? blueprint.maxOutputTokens,
@@ -62,21 +63,8 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   return message;
 }
 
-export async function preambleOf(scope: Scope): Promise<Preamble> {
-  const sections = [scope.blueprint.instructions];
-  for (const plugin of scope.blueprint.plugins) {
-    const added =
-      typeof plugin.instructions === "function" ? await plugin.instructions(scope.context) : plugin.instructions;
-    if (typeof added !== "object") sections.push(added);
-    else if (added.replace) sections[0] = added.text;
-    else sections.push(added.text);
-  }
-  const instructions = sections.filter(Boolean).join("\n\n");
-  return { instructions, context: scope.conversation.context, tools: scope.toolbox().specs };
-}
-
 /** The innermost call to the engine. Each call after the first is announced as a retry. */
-function attempts(scope: Scope): (call: ModelCall) => Promise<Reply> {
+function attempts(scope: Scope): Generate {
   let attempt = 0;
   let failure: unknown = "A plugin asked again.";
   const emit = (event: EngineEvent): void => {
@@ -87,13 +75,12 @@ function attempts(scope: Scope): (call: ModelCall) => Promise<Reply> {
     else if (event.type === "retry") draft.text = draft.thinking = "";
     scope.emit(event);
   };
-  return async ({ engine, session: _session, app: _app, ...request }) => {
+  return async (engine, request) => {
     request.signal.throwIfAborted();
     if (attempt) emit({ type: "retry", attempt, delayMs: 0, error: infoOf(toAgentError(failure)) });
     attempt++;
     try {
-      const reply = await engine.generate(request, emit);
-      return readCalls({ ...reply, model: reply.model ?? engine.id });
+      return await engine.generate(request, emit);
     } catch (error) {
       failure = error;
       throw error;

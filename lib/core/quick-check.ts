@@ -6,35 +6,42 @@ import { isObject } from "./json.js";
  */
 export function surelyFits(schema: unknown, value: unknown): boolean {
   if (!isObject(schema)) return schema === true;
-  const fields = isObject(value) ? value : undefined;
-  const entries = Object.entries(fields ?? {});
-  const properties = isObject(schema.properties) ? schema.properties : {};
-  const isListed = (key: string): boolean => Object.hasOwn(properties, key);
-
-  return Object.entries(schema).every(([keyword, rule]) => {
-    switch (keyword) {
-      case "type":
-        return [rule].flat().some((type) => type === typeOf(value) || (type === "integer" && Number.isInteger(value)));
-      case "enum":
-        return Array.isArray(rule) && rule.includes(value);
-      case "minimum":
-        return typeof value === "number" && value >= (rule as number);
-      case "maximum":
-        return typeof value === "number" && value <= (rule as number);
-      case "items":
-        return Array.isArray(value) && value.every((item) => surelyFits(rule, item));
-      case "required":
-        return fields && Array.isArray(rule) && rule.every((key) => Object.hasOwn(fields, key));
-      case "properties":
-        return fields && entries.every(([key, field]) => !isListed(key) || surelyFits(properties[key], field));
-      case "additionalProperties":
-        return fields && entries.every(([key, field]) => isListed(key) || surelyFits(rule, field));
-      default:
-        return ["description", "title", "default", "examples", "$schema"].includes(keyword);
-    }
-  });
+  for (const keyword in schema) if (!obeys(keyword, schema[keyword], schema, value)) return false;
+  return true;
 }
 
-function typeOf(value: unknown): string {
-  return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+function obeys(keyword: string, rule: unknown, { properties }: Record<string, unknown>, value: unknown): boolean {
+  switch (keyword) {
+    case "type":
+      return Array.isArray(rule) ? rule.some((type) => hasType(value, type)) : hasType(value, rule);
+    case "enum":
+      return Array.isArray(rule) && rule.includes(value);
+    case "minimum":
+      return typeof value === "number" && value >= (rule as number);
+    case "maximum":
+      return typeof value === "number" && value <= (rule as number);
+    case "items":
+      return Array.isArray(value) && value.every((item) => surelyFits(rule, item));
+    case "required":
+      return isObject(value) && Array.isArray(rule) && rule.every((key) => Object.hasOwn(value, key));
+    case "properties":
+      return (
+        isObject(value) && Object.keys(value).every((key) => !lists(rule, key) || surelyFits(rule[key], value[key]))
+      );
+    case "additionalProperties":
+      return (
+        isObject(value) && Object.keys(value).every((key) => lists(properties, key) || surelyFits(rule, value[key]))
+      );
+    default:
+      return ["description", "title", "default", "examples", "$schema"].includes(keyword);
+  }
+}
+
+function lists(properties: unknown, key: string): properties is Record<string, unknown> {
+  return isObject(properties) && Object.hasOwn(properties, key);
+}
+
+function hasType(value: unknown, type: unknown): boolean {
+  if (type === "integer") return Number.isInteger(value);
+  return type === (value === null ? "null" : Array.isArray(value) ? "array" : typeof value);
 }

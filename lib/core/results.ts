@@ -5,7 +5,7 @@ import type { Change } from "./entry.js";
 import { messageOf } from "./errors.js";
 import { toContent } from "./input.js";
 import { isObject, isTooDeep, type Json, toJson } from "./json.js";
-import type { ToolCall, ToolErrorKind, ToolMessage } from "./message.js";
+import type { ContentPart, ToolCall, ToolErrorKind, ToolMessage } from "./message.js";
 import type { ToolResult } from "./tool.js";
 
 export const MAY_HAVE_RUN = "It may or may not have taken effect. Check before you try it again.";
@@ -16,6 +16,7 @@ const ERROR_KINDS: unknown[] = [undefined, "failed", "invalid", "timeout", "deni
 
 /** What a tool returned, as a result. Data that merely has a `content` field among others is still data. */
 export function toResult(value: unknown): ToolResult {
+  if (typeof value === "string") return { content: value };
   const isResult =
     isObject(value) &&
     "content" in value &&
@@ -43,27 +44,27 @@ const unusable = (error: unknown): string => `The tool ran, but its result is un
 export async function toToolMessage(call: ToolCall, result: ToolResult, maxLength: number): Promise<ToolMessage> {
   try {
     let room = maxLength;
-    const content = (await toContent(result.content)).map((part) => {
+    const content = (await toContent(result.content)).map((part): ContentPart => {
       if (part.type !== "text") return part;
       const text = clip(part.text, Math.max(room, 0));
       room -= part.text.length;
-      return { ...part, text };
+      return { type: "text", text };
     });
     const { details, error, endRun } = result;
     const extras = toJson({ details: details as Json, error, endRun });
     if (isTooDeep(extras.details)) throw new Error("its details are nested too deeply");
-    return { ...resultOf(call), content, ...extras };
+    return toolMessage(call, content, extras);
   } catch (error) {
     return failureMessage(call, "failed", unusable(error));
   }
 }
 
 function failureMessage(call: ToolCall, error: ToolErrorKind, text: string): ToolMessage {
-  return { ...resultOf(call), content: [{ type: "text", text }], error };
+  return toolMessage(call, [{ type: "text", text }], { error });
 }
 
-function resultOf({ id, name }: ToolCall): Omit<ToolMessage, "content"> {
-  return { role: "tool", id: newId(), callId: id, name };
+function toolMessage({ id, name }: ToolCall, content: ContentPart[], extras: Partial<ToolMessage>): ToolMessage {
+  return { role: "tool", id: newId(), callId: id, name, content, ...extras };
 }
 
 /** Gives every open call a result without running it. No provider accepts a call that has none. */

@@ -1,10 +1,12 @@
 import { spawn } from "../runtime/tasks.js";
 import type { Timeout } from "../runtime/time.js";
 import type { Blueprint } from "./agent.js";
+import type { Audience } from "./audience.js";
 import type { Conversation } from "./conversation.js";
 import type { Engine } from "./engine.js";
 import type { Change } from "./entry.js";
 import { AgentError, toAgentError } from "./errors.js";
+import type { EventQueue } from "./event-queue.js";
 import type { AgentEvent } from "./events.js";
 import type { Log } from "./log.js";
 import { type AssistantMessage, addUsage, callsOf, NO_USAGE, type Usage } from "./message.js";
@@ -19,6 +21,7 @@ type Decide = (conversation: Conversation) => readonly Change[];
 export interface Host {
   readonly blueprint: Blueprint;
   readonly log: Log;
+  readonly audience: Audience;
   /** The session's current tools, which plugins may change from step to step. */
   toolbox: Toolbox;
 }
@@ -43,15 +46,9 @@ export class Scope {
   #failure?: AgentError;
   readonly #host: Host;
   readonly #epoch: number;
-  readonly #publish: (event: AgentEvent) => void;
+  readonly #events: EventQueue;
 
-  constructor(
-    host: Host,
-    options: RunOptions,
-    context: RunContext,
-    deadline: Timeout,
-    publish: (event: AgentEvent) => void,
-  ) {
+  constructor(host: Host, options: RunOptions, context: RunContext, deadline: Timeout, events: EventQueue) {
     this.blueprint = host.blueprint;
     this.engine = options.engine ?? host.blueprint.engine;
     this.options = options;
@@ -59,7 +56,7 @@ export class Scope {
     this.deadline = deadline;
     this.#host = host;
     this.#epoch = host.log.epoch;
-    this.#publish = publish;
+    this.#events = events;
   }
 
   get conversation(): Conversation {
@@ -67,6 +64,7 @@ export class Scope {
   }
 
   toolbox(): Toolbox {
+    if (!this.blueprint.plugins.length) return this.blueprint.toolbox;
     const tools = [this.blueprint, ...this.blueprint.plugins].flatMap((owner) =>
       typeof owner.tools === "function" ? owner.tools(this.context) : (owner.tools ?? []),
     );
@@ -81,7 +79,8 @@ export class Scope {
     if (origin.type === "step_end" || origin.type === "compaction_completed") {
       this.usage = addUsage(this.usage, origin.usage);
     }
-    this.#publish(event);
+    this.#events.push(event);
+    this.#host.audience.publish(event);
     for (const plugin of this.blueprint.plugins) if (plugin.onEvent) spawn(() => plugin.onEvent?.(event, this.context));
   }
 

@@ -53,7 +53,7 @@ export class Session<App = unknown> {
       if (local) this.#audience.publish(CHANGE);
       else this.#audience.tell(CHANGE);
     });
-    this.#host = { blueprint, log: this.#log, toolbox: blueprint.toolbox };
+    this.#host = { blueprint, log: this.#log, audience: this.#audience, toolbox: blueprint.toolbox };
   }
 
   /** The visible history. */
@@ -205,8 +205,7 @@ export class Session<App = unknown> {
       while (this.#holding && (queued || this.#signal?.aborted)) await abortable(this.#holding, signal);
       return this.#exclusively(work, signal);
     };
-    const publish = (event: AgentEvent): void => this.#audience.publish(event);
-    return startRun({ session: this, host: this.#host, exclusively, publish }, options ?? {}, task) as Run<Output>;
+    return startRun({ session: this, host: this.#host, exclusively }, options ?? {}, task) as Run<Output>;
   }
 
   async #exclusively(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {

@@ -1,5 +1,4 @@
 import { Halt } from "../runtime/halt.js";
-import { onAbort } from "../runtime/tasks.js";
 import { timeout } from "../runtime/time.js";
 import { askPerson } from "./ask.js";
 import { grantOf, type OpenCall } from "./conversation.js";
@@ -22,8 +21,8 @@ export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, 
   if (!decision) {
     const rule = use.needsApproval ?? tool.needsApproval;
     const approval = typeof rule === "function" ? await rule(input as never, scope.context) : rule;
-    const question: Question = { ...(typeof approval === "object" && approval), kind: "approval" };
-    if (approval && !scope.conversation.allowed.has(grantOf(name, question))) {
+    const question = approval && ({ ...(approval !== true && approval), kind: "approval" } as const);
+    if (question && !scope.conversation.allowed.has(grantOf(name, question))) {
       decision = await askPerson(scope, open, use, callId, question);
     }
   }
@@ -52,9 +51,8 @@ async function runOnce(
   timeoutMs: number,
 ): Promise<ToolResult | undefined> {
   scope.assertLive();
-  use.signal.throwIfAborted();
   const callId = open.call.id;
-  const halt = new Halt();
+  const halt = new Halt(use.signal);
   let live = true;
   let expired = false;
   const asked: (string | undefined)[] = [];
@@ -62,7 +60,6 @@ async function runOnce(
     expired = true;
     halt.abort(new AgentError("timeout", "The tool timed out."));
   });
-  const stopListening = onAbort(use.signal, () => halt.abort(use.signal.reason));
 
   const emit = (event: AgentEvent): void => {
     if (live) scope.emit(event);
@@ -114,6 +111,6 @@ async function runOnce(
   } finally {
     live = false;
     timer.clear();
-    stopListening();
+    halt.release();
   }
 }

@@ -54,7 +54,7 @@ async function settle(scope: Scope, open: OpenCall): Promise<void> {
 
   const durationMs = Math.round(performance.now() - startedAt);
   const message = await toToolMessage(call, result, maxResultLength);
-  await scope.commitFor(call.id, { type: "message", message: { ...message, durationMs } });
+  await scope.commitFor(call.id, { type: "message", message: Object.assign(message, { durationMs }) });
   if (stop) throw stop;
 }
 
@@ -81,9 +81,10 @@ async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
     hasRun ||= !result.error;
     return result;
   };
+  const { session, app, signal } = scope.context;
   const wrapped = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapTool, run);
   try {
-    return toResult(await wrapped({ ...scope.context, callId: call.id, tool, input: call.input }));
+    return toResult(await wrapped({ session, app, signal, callId: call.id, tool, input: call.input }));
   } catch (cause) {
     // A bare error would invite the model to call it again.
     throw hasRun ? new Error(`The tool ran, but its result was lost: ${messageOf(cause)}`, { cause }) : cause;

@@ -6,7 +6,7 @@ import type { Reply } from "./engine.js";
 import { AgentError, hasCode } from "./errors.js";
 import { evict, groupsOf } from "./evict.js";
 import { type Message, textOf } from "./message.js";
-import { rollBack } from "./request.js";
+import { rollBack } from "./rollback.js";
 import type { Scope } from "./scope.js";
 
 /** No result is cut shorter, so that the model still sees how each call went. */

@@ -1,8 +1,17 @@
-/** An `AbortController` that costs next to nothing until its signal is asked for, and can end a wait by itself. */
+import { onAbort } from "./tasks.js";
+
+/** Stops one piece of work, by itself or with `parent`. It costs next to nothing until its signal is asked for. */
 export class Halt {
+  /** Stops following the parent. */
+  readonly release: () => void;
   #controller?: AbortController;
   #stopped?: { readonly reason: unknown };
-  #reject?: (reason: unknown) => void;
+  #listener?: (reason: unknown) => void;
+
+  constructor(parent: AbortSignal) {
+    parent.throwIfAborted();
+    this.release = onAbort(parent, () => this.abort(parent.reason));
+  }
 
   get signal(): AbortSignal {
     this.#controller ??= new AbortController();
@@ -12,14 +21,20 @@ export class Halt {
 
   abort(reason: unknown): void {
     this.#stopped ??= { reason };
-    this.#reject?.(reason);
+    this.#listener?.(reason);
     this.#controller?.abort(reason);
   }
 
-  /** Rejects as soon as `abort` is called, even if `work` takes no notice. One race at a time. */
+  /** Calls `listener` on `abort`, or now if that has come. It replaces the listener before it. */
+  listen(listener: (reason: unknown) => void): void {
+    this.#listener = listener;
+    if (this.#stopped) listener(this.#stopped.reason);
+  }
+
+  /** Rejects as soon as `abort` is called, even if `work` takes no notice. */
   race<T>(work: () => T | Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
-      this.#reject = reject;
+      this.listen(reject);
       Promise.resolve(work()).then(resolve, reject);
     });
   }

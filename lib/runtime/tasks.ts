@@ -8,11 +8,27 @@ export function spawn(task: () => unknown): void {
   }
 }
 
+/** A signal gets one real listener for all of ours. In Node each is slow to add, and the eleventh prints a warning. */
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+function callListeners(this: AbortSignal): void {
+  for (const listener of listeners.get(this) ?? []) spawn(listener);
+}
+
 /** Calls `listener` when `signal` aborts, or now if it has. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (signal?.aborted) listener();
-  else signal?.addEventListener("abort", listener);
-  return () => signal?.removeEventListener("abort", listener);
+  if (!signal) return () => {};
+  const all = listeners.get(signal) ?? new Set();
+  if (!all.size) {
+    listeners.set(signal, all);
+    signal.addEventListener("abort", callListeners);
+  }
+  all.add(listener);
+  return () => {
+    all.delete(listener);
+    if (!all.size) signal.removeEventListener("abort", callListeners);
+  };
 }
 
 /** Rejects with the signal's reason as soon as it aborts, even if `work` ignores it. */

@@ -20,17 +20,18 @@ export function timeout(ms: number, expire: () => void): Timeout {
     since = performance.now();
     timer = setTimeout(expire, remaining);
   };
-  const hold = (): void => {
-    if (!holds++) remaining -= performance.now() - since;
+  const clear = (): void => {
+    holds++;
     clearTimeout(timer);
   };
   release();
   return {
     excluding(wait) {
-      hold();
+      if (!holds) remaining -= performance.now() - since;
+      clear();
       return wait.finally(release);
     },
-    clear: hold,
+    clear,
   };
 }
 

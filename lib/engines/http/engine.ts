@@ -5,7 +5,6 @@ import { isObject, isTooDeep } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import { Halt } from "../../runtime/halt.js";
-import { onAbort } from "../../runtime/tasks.js";
 import { sleep, type Timeout, timeout } from "../../runtime/time.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
@@ -41,7 +40,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const protocol = typeof provider.protocol === "function" ? await load(provider.protocol()) : provider.protocol;
     const encoded = await protocol.encode(request, target);
     const url = join(target.baseURL, encoded.path);
-    const fields = stringify(overlay(encoded.body, options.extraBody));
+    const fields = stringify(options.extraBody ? overlay(encoded.body, options.extraBody) : encoded.body);
     const body = encoded.written ? `${fields.slice(0, -1)},${encoded.written}}` : fields;
     const stallMs = options.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
 
@@ -58,7 +57,9 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
         await exchange(options.fetch, url, { method: "POST", headers, body, signal }, stallMs, decoder);
         const reply = decoder.reply();
         // A part's `meta` is stored and sent back as it came.
-        if (isTooDeep(reply)) throw new Failure("provider", "The server's reply is nested too deeply.");
+        if (reply.content.some(({ meta }) => isTooDeep(meta))) {
+          throw new Failure("provider", "The server's reply is nested too deeply.");
+        }
         return reply;
       } catch (failure) {
         signal.throwIfAborted();
@@ -93,10 +94,8 @@ async function exchange(
   stallMs: number,
   decoder: Decoder,
 ): Promise<void> {
-  init.signal.throwIfAborted();
-  const halt = new Halt();
+  const halt = new Halt(init.signal);
   const { signal } = halt;
-  const stopListening = onAbort(init.signal, () => halt.abort(init.signal.reason));
 
   // One timer that looks at the clock, since resetting a timer for every chunk costs more than parsing it.
   let heardAt = performance.now();
@@ -119,7 +118,7 @@ async function exchange(
           "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS).";
         throw new Failure("network", advice, messageOf((error as Error | undefined)?.cause ?? error));
       });
-    await readResponse(response, decoder, signal, () => {
+    await readResponse(response, decoder, halt, () => {
       heardAt = performance.now();
     });
     init.signal.throwIfAborted();
@@ -127,7 +126,7 @@ async function exchange(
     throw signal.aborted ? signal.reason : error;
   } finally {
     watchdog.clear();
-    stopListening();
+    halt.release();
   }
 }
 
@@ -139,7 +138,7 @@ export function load<T>(module: Promise<T>): Promise<T> {
 }
 
 /** Groups of settings merge, such as Gemini's `generationConfig`. One with a `type` is a choice, and replaces. */
-function overlay(body: object, extra: object = {}): object {
+function overlay(body: object, extra: object): object {
   const merged = Object.entries(extra).map(([key, value]) => {
     const own: unknown = body[key as keyof object];
     return [key, isObject(own) && isObject(value) && !value.type ? { ...own, ...value } : value];

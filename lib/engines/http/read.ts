@@ -1,6 +1,6 @@
 import { messageOf } from "../../core/errors.js";
 import { isObject, parseJson } from "../../core/json.js";
-import { onAbort } from "../../runtime/tasks.js";
+import type { Halt } from "../../runtime/halt.js";
 import { Failure, refusal, retryAfterMs } from "./failure.js";
 import type { Decoder } from "./protocol.js";
 import { EventFramer } from "./sse.js";
@@ -24,7 +24,7 @@ const dropped = (detail?: string): Failure =>
 export async function readResponse(
   response: Response,
   decoder: Decoder,
-  signal: AbortSignal,
+  halt: Halt,
   onBytes: () => void,
 ): Promise<void> {
   let ended = false;
@@ -56,7 +56,7 @@ export async function readResponse(
   const text = new TextDecoder();
   const reader = response.body?.getReader();
   const cancel = (): void => void reader?.cancel().catch(() => {});
-  const stopListening = onAbort(signal, cancel);
+  halt.listen(cancel);
   let broke: string | undefined;
   try {
     while (reader && !ended && !decoder.closed) {
@@ -75,7 +75,6 @@ export async function readResponse(
       if (events.buffered + document.length > MAX_PAYLOAD_LENGTH) throw tooLarge();
     }
   } finally {
-    stopListening();
     cancel();
   }
 

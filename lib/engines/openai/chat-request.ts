@@ -19,7 +19,6 @@ export async function encodeChat(asked: ModelRequest, target: Target): Promise<E
   const { effort, temperature } = reasoningOf(request, model);
   const body: Omit<ChatCompletionCreateParams, "messages"> = {
     model,
-
     stream,
     temperature,
     reasoning_effort: effort,

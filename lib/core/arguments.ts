@@ -1,0 +1,34 @@
+import type { Reply, ReplyCall } from "./engine.js";
+import { isObject, isTooDeep, type JsonObject, parseJson } from "./json.js";
+
+const MAX_ARGUMENTS_LENGTH = 16_000_000;
+
+/** Gives every call an object as its input. One that cannot be read gets an empty input and a correction. */
+export function readCalls({ content, finishReason }: Reply): Reply["content"] {
+  return content.map((part, index) => {
+    const mayBeCut = finishReason === "length" && index === content.length - 1;
+    return part.type === "tool_call" ? Object.assign({}, part, readInput(part, mayBeCut)) : part;
+  });
+}
+
+function readInput({ input, error }: ReplyCall, mayBeCut: boolean): { input: JsonObject; error?: string } {
+  if (error) return { input: {}, error };
+  const refuse = (problem: string) => ({ input: {}, error: `The call did not run: its arguments ${problem}.` });
+
+  let value: unknown = input ?? "";
+  if (typeof value === "string" && value.length > MAX_ARGUMENTS_LENGTH) return refuse("are too long");
+  // Twice, since some servers encode the arguments twice.
+  for (let pass = 0; pass < 2 && typeof value === "string"; pass++) {
+    if (!value.trim()) value = mayBeCut ? undefined : null;
+    else value = parseJson(value) ?? parseJson(withoutTrailingGarbage(value));
+  }
+  if (value === null) return { input: {} };
+  if (isObject(value)) return isTooDeep(value) ? refuse("are nested too deeply") : { input: value as JsonObject };
+  return refuse(mayBeCut ? "were cut off by the output limit. Send shorter ones" : "are not a valid JSON object");
+}
+
+/** A tail with a quote in it may be more arguments, and a call must never run on a part of them. */
+function withoutTrailingGarbage(text: string): string {
+  const end = text.lastIndexOf("}") + 1;
+  return end && !/["{]/.test(text.slice(end)) ? text.slice(0, end) : text;
+}
