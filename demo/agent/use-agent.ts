@@ -1,4 +1,4 @@
-import { useEffect, useMemo, useState } from "react";
+import { useMemo } from "react";
 import { type Agent, createAgent, type Engine, type Plugin, textOf } from "tabagent";
 import { indexedDbStore } from "tabagent/indexeddb";
 import {
@@ -13,6 +13,7 @@ import {
 } from "tabagent/plugins";
 import { type Workspace, workspaceTools } from "tabagent/workspace";
 import { useSettings } from "../settings.js";
+import { useLoaded } from "../use-loaded.js";
 import { commands } from "./commands.js";
 import { type Connection, httpEngine } from "./connection.js";
 import { deviceEngine, unloadOthers } from "./device.js";
@@ -35,18 +36,7 @@ export interface Kit {
 
 /** The last kit stays in use until the next is ready. */
 export function useKit(connection: Connection): Kit | Error | undefined {
-  const [kit, setKit] = useState<Kit | Error>();
-  const folderVersion = folderChanges.use();
-  useEffect(() => {
-    let wanted = true;
-    makeKit(connection)
-      .catch((error: Error) => error)
-      .then((made) => wanted && setKit(made));
-    return () => {
-      wanted = false;
-    };
-  }, [connection, folderVersion]);
-  return kit;
+  return useLoaded(() => makeKit(connection), [connection, folderChanges.use()]);
 }
 
 async function makeKit(connection: Connection): Promise<Kit> {

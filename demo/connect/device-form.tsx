@@ -2,6 +2,7 @@ import { type FormEvent, type ReactNode, useEffect, useRef, useState } from "rea
 import { type LocalStatus, presets } from "tabagent/local";
 import { deviceEngine, loadProgress } from "../agent/device.js";
 import { formatBytes } from "../ui/format.js";
+import { useLoaded } from "../use-loaded.js";
 import type { ChooserProps } from "./chooser.js";
 
 const [DEFAULT] = presets;
@@ -9,22 +10,6 @@ const LEAST_BYTES = Math.min(...Object.values(DEFAULT.downloadBytes));
 
 /** The exact size depends on the device, and the form states it. */
 export const DEVICE_SUMMARY = `Private, with no key. ${DEFAULT.name}, a download of ${formatBytes(LEAST_BYTES)} or more.`;
-
-/** What a model would take on this device. Asking downloads nothing. */
-function useStatus(model: string, version: number): LocalStatus | Error | undefined {
-  const [status, setStatus] = useState<LocalStatus | Error>();
-  useEffect(() => {
-    let current = true;
-    deviceEngine(model)
-      .then((engine) => engine.status())
-      .catch((error: Error) => error)
-      .then((found) => current && setStatus(found));
-    return () => {
-      current = false;
-    };
-  }, [model, version]);
-  return status;
-}
 
 const costOf = ({ cached, downloadBytes = 0 }: LocalStatus): string =>
   cached ? "already downloaded" : `a download of about ${formatBytes(downloadBytes)}`;
@@ -37,7 +22,8 @@ export function DeviceForm({ current, onChoose }: ChooserProps): ReactNode {
   const cancel = useRef<AbortController>(undefined);
   useEffect(() => () => cancel.current?.abort(), []);
   const { model, name } = presets.find((preset) => preset.model === wanted) ?? DEFAULT;
-  const status = useStatus(model, removals);
+  // Asking downloads nothing.
+  const status = useLoaded(async () => (await deviceEngine(model)).status(), [model, removals]);
   if (!status) return null;
   if (status instanceof Error)
     return (

@@ -1,10 +1,11 @@
-import { type ReactNode, useEffect, useState } from "react";
+import { type ReactNode, useState } from "react";
 import { decodeText, type Workspace } from "tabagent/workspace";
 import { IconButton } from "../ui/buttons.js";
 import { Code } from "../ui/code.js";
 import { download } from "../ui/download.js";
 import { formatBytes } from "../ui/format.js";
 import { attempt } from "../ui/notice.js";
+import { useLoaded } from "../use-loaded.js";
 
 const LARGEST_SHOWN = 10_000_000;
 
@@ -25,6 +26,8 @@ async function previewOf(workspace: Workspace, path: string): Promise<Preview> {
   return text === undefined ? { size, note: "A binary file." } : { size, text };
 }
 
+const release = ({ imageURL }: Preview): unknown => imageURL && URL.revokeObjectURL(imageURL);
+
 interface FileViewProps {
   workspace: Workspace;
   path: string;
@@ -33,17 +36,10 @@ interface FileViewProps {
 }
 
 export function FileView({ workspace, path, version, onDelete }: FileViewProps): ReactNode {
-  const [{ size, text, imageURL, note }, setPreview] = useState<Preview>({});
   const [confirming, setConfirming] = useState(false);
-  useEffect(() => {
-    let current = true;
-    const loading = previewOf(workspace, path).catch((error: Error): Preview => ({ note: error.message }));
-    loading.then((preview) => current && setPreview(preview));
-    return () => {
-      current = false;
-      loading.then((preview) => preview.imageURL && URL.revokeObjectURL(preview.imageURL));
-    };
-  }, [workspace, path, version]);
+  const preview = useLoaded(() => previewOf(workspace, path), [workspace, path, version], release);
+  const { size, text, imageURL, note }: Preview =
+    preview instanceof Error ? { note: preview.message } : (preview ?? {});
 
   const name = path.slice(path.lastIndexOf("/") + 1);
   return (

@@ -1,9 +1,9 @@
 import { type DragEvent, memo, type ReactNode, useEffect, useState } from "react";
-import type { FileEntry } from "tabagent/workspace";
 import { type Files, setFolder } from "../agent/files.js";
 import { PickButton } from "../ui/buttons.js";
 import { Icon } from "../ui/icon.js";
 import { attempt } from "../ui/notice.js";
+import { useLoaded } from "../use-loaded.js";
 import { addDropped, addFile, join } from "./add-files.js";
 import { FileView } from "./file-view.js";
 
@@ -16,23 +16,13 @@ interface FilesProps {
 export const FilesPanel = memo(({ files: { workspace, place, folder: picked }, version }: FilesProps): ReactNode => {
   const [folder, setPath] = useState("");
   const [file, setFile] = useState<string>();
-  const [listing, setListing] = useState<readonly FileEntry[] | Error>([]);
   const [edits, setEdits] = useState(0);
   const show = (path: string): void => {
     setPath(path);
     setFile(undefined);
   };
   useEffect(() => show(""), [workspace]);
-  useEffect(() => {
-    let current = true;
-    workspace
-      .list(folder)
-      .catch((error: Error) => error)
-      .then((entries) => current && setListing(entries));
-    return () => {
-      current = false;
-    };
-  }, [workspace, folder, version, edits]);
+  const listing = useLoaded(() => workspace.list(folder), [workspace, folder, version, edits]) ?? [];
 
   const change = (work: () => Promise<unknown>): Promise<void> =>
     attempt(work).then(() => setEdits((count) => count + 1));

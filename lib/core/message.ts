@@ -101,6 +101,11 @@ export function textOf(message: Pick<Message, "content">): string {
   return text;
 }
 
+/** The user message that began the latest request, and all that has followed it. */
+export function latestRequest(messages: readonly Message[]): Message[] {
+  return messages.slice(messages.findLastIndex((message) => message.role === "user" && !message.source));
+}
+
 export function callsOf(message: AssistantMessage): ToolCall[] {
   return message.content.filter((part) => part.type === "tool_call");
 }

@@ -3,6 +3,7 @@ import { readCalls } from "./arguments.js";
 import type { Preamble } from "./budget.js";
 import type { Engine, ModelRequest, Reply } from "./engine.js";
 import { wrap } from "./plugin.js";
+import { paragraphs } from "./prompt-text.js";
 import type { Scope } from "./scope.js";
 
 export async function preambleOf(scope: Scope): Promise<Preamble> {
@@ -14,8 +15,7 @@ export async function preambleOf(scope: Scope): Promise<Preamble> {
     else if (added.replace) sections[0] = added.text;
     else sections.push(added.text);
   }
-  const instructions = sections.filter(Boolean).join("\n\n");
-  return { instructions, context: scope.conversation.context, tools: scope.toolbox().specs };
+  return { instructions: paragraphs(...sections), context: scope.conversation.context, tools: scope.toolbox().specs };
 }
 
 export type Generate = (engine: Engine, request: ModelRequest) => Promise<Reply>;

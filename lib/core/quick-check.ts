@@ -1,4 +1,4 @@
-import { isObject } from "./json.js";
+import { isObject, typeOf } from "./json.js";
 
 /**
  * Whether `value` surely fits a JSON Schema, going by the keywords that most tools use. `false` only means that the
@@ -42,6 +42,5 @@ function lists(properties: unknown, key: string): properties is Record<string, u
 }
 
 function hasType(value: unknown, type: unknown): boolean {
-  if (type === "integer") return Number.isInteger(value);
-  return type === (value === null ? "null" : Array.isArray(value) ? "array" : typeof value);
+  return type === "integer" ? Number.isInteger(value) : type === typeOf(value);
 }

@@ -8,9 +8,9 @@ export class Halt {
   #stopped?: { readonly reason: unknown };
   #listener?: (reason: unknown) => void;
 
-  constructor(parent: AbortSignal) {
-    parent.throwIfAborted();
-    this.release = onAbort(parent, () => this.abort(parent.reason));
+  constructor(parent: AbortSignal | undefined) {
+    parent?.throwIfAborted();
+    this.release = onAbort(parent, () => this.abort(parent?.reason));
   }
 
   get signal(): AbortSignal {
@@ -19,7 +19,7 @@ export class Halt {
     return this.#controller.signal;
   }
 
-  abort(reason: unknown): void {
+  abort(reason?: unknown): void {
     this.#stopped ??= { reason };
     this.#listener?.(reason);
     this.#controller?.abort(reason);

@@ -1,4 +1,4 @@
-import { builtin } from "./builtin.js";
+import { builtin, inNode } from "./builtin.js";
 
 /** One end of the link between a thread and its parent. Messages are structured clones. */
 export interface Port<Out, In> {
@@ -23,8 +23,8 @@ export interface ThreadSource {
 
 /** Runs a module in a Web Worker or a worker thread. `onCrash` hears of a failure to load or an uncaught error. */
 export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
-  const node = typeof Worker === "undefined" && builtin("node:worker_threads");
-  if (node) {
+  if (typeof Worker === "undefined" && inNode()) {
+    const node = builtin("node:worker_threads");
     // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
     const worker = new node.Worker(source.node(), { execArgv: [] }).on("error", onCrash);
     return {
@@ -44,7 +44,7 @@ export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Erro
 
 /** Inside a thread, the link to its parent. */
 export function parentPort<Out, In>(): Port<Out, In> {
-  const port = builtin("node:worker_threads")?.parentPort;
+  const port = inNode() && builtin("node:worker_threads").parentPort;
   if (!port) return webPort(self as unknown as Worker);
   return { post: (message) => port.postMessage(message), listen: (listener) => void port.on("message", listener) };
 }

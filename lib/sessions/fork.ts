@@ -5,9 +5,8 @@ import type { Input } from "../core/input.js";
 import { toUserMessage } from "../core/request.js";
 import { closeCalls } from "../core/results.js";
 import type { Session } from "../core/session.js";
-import { storeFailed } from "../core/store.js";
 import { newId } from "../runtime/ids.js";
-import { replay, storeLog } from "./create.js";
+import { readLog, replay, storeLog } from "./logs.js";
 
 /**
  * Copies a session up to and including a message, or whole. A reply comes with the results of its calls. The message
@@ -18,7 +17,7 @@ export async function forkSession<App>(
   sessionId: string,
   messageId?: string,
 ): Promise<Session<App>> {
-  const entries = await readLog(agent, sessionId);
+  const entries = await readSoundLog(agent, sessionId);
   let end = entries.length;
   if (messageId !== undefined) {
     const start = indexOf(entries, messageId);
@@ -39,7 +38,7 @@ export async function editMessage<App>(
   messageId: string,
   input: Input,
 ): Promise<Session<App>> {
-  const entries = await readLog(agent, sessionId);
+  const entries = await readSoundLog(agent, sessionId);
   const index = indexOf(entries, messageId);
   const original = entries[index];
   if (original?.type !== "message" || original.message.role !== "user") {
@@ -51,7 +50,7 @@ export async function editMessage<App>(
 
 /** Forks at the user message that led to this message. Call `resume` on the fork to get a new answer. */
 export async function regenerate<App>(agent: Agent<App>, sessionId: string, messageId: string): Promise<Session<App>> {
-  const entries = await readLog(agent, sessionId);
+  const entries = await readSoundLog(agent, sessionId);
   const request = entries
     .slice(0, indexOf(entries, messageId) + 1)
     .findLastIndex(
@@ -61,9 +60,8 @@ export async function regenerate<App>(agent: Agent<App>, sessionId: string, mess
   return branch(agent, sessionId, messageId, entries.slice(0, request + 1));
 }
 
-async function readLog<App>({ store }: Agent<App>, sessionId: string): Promise<readonly Entry[]> {
-  const entries = await store.read(sessionId).catch(storeFailed);
-  if (!entries.length) throw new AgentError("not_found", `There is no session "${sessionId}".`);
+async function readSoundLog<App>({ store }: Agent<App>, sessionId: string): Promise<readonly Entry[]> {
+  const entries = await readLog(store, sessionId);
   replay(store, sessionId, entries);
   return entries;
 }

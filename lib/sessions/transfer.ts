@@ -3,18 +3,17 @@ import type { Entry } from "../core/entry.js";
 import { AgentError, hasCode, messageOf } from "../core/errors.js";
 import { isObject, isTooDeep, MAX_JSON_DEPTH } from "../core/json.js";
 import type { Session } from "../core/session.js";
-import { type Store, storeFailed } from "../core/store.js";
+import type { Store } from "../core/store.js";
 import { newId } from "../runtime/ids.js";
-import { storeLog } from "./create.js";
 import { decodeJsonFile } from "./decode.js";
+import { readLog, storeLog } from "./logs.js";
 
 const KIND = "tabagent-session";
 const MAX_IMPORT_SIZE = 256_000_000;
 
 /** The whole log as JSON. It is not checked, so a session that no longer opens can still be saved. */
 export async function exportSession({ store }: { readonly store: Store }, id: string): Promise<string> {
-  const entries = await store.read(id).catch(storeFailed);
-  if (!entries.length) throw new AgentError("not_found", `There is no session "${id}".`);
+  const entries = await readLog(store, id);
   // ASCII only, so that the file reads the same in any code page.
   const json = JSON.stringify({ kind: KIND, id, entries });
   return json.replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);

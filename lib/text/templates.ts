@@ -1,5 +1,6 @@
 import type { ModelRequest } from "../core/engine.js";
 import { AgentError } from "../core/errors.js";
+import { IMAGE_OMITTED, paragraphs, systemPrompt } from "../core/prompt-text.js";
 import { defuser } from "./defuse.js";
 
 export interface Turn {
@@ -129,12 +130,10 @@ function tokensIn(text: string): string[] {
 
 /** A request's text, as the turns that a chat template takes. */
 export function turnsOf(request: Pick<ModelRequest, "instructions" | "context" | "messages">): Turn[] {
-  const system = [request.instructions, request.context].filter(Boolean).join("\n\n");
+  const system = systemPrompt(request);
   const turns = request.messages.map(({ role, content }): Turn => {
-    const texts = content.map((part) =>
-      part.type === "text" ? part.text : part.type === "image" && "[image omitted]",
-    );
-    return { role, content: texts.filter(Boolean).join("\n\n") };
+    const texts = content.map((part) => (part.type === "text" ? part.text : part.type === "image" && IMAGE_OMITTED));
+    return { role, content: paragraphs(...texts) };
   });
   return system ? [{ role: "system", content: system }, ...turns] : turns;
 }

@@ -1,11 +1,12 @@
 import type { ModelRequest, ToolSpec } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
 import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
+import { askForJson, paragraphs } from "../core/prompt-text.js";
 import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
 import { FORMAT_ERROR, RESULT_TAGS, type ToolParser } from "./parser.js";
 import { renderer, tagShape } from "./parsers/json.js";
 import { anyOf } from "./tape.js";
+import { demandOf } from "./tool-choice.js";
 
 /**
  * Makes a function that rewrites a request for a model without tools: the tools are in the instructions, and the
@@ -100,12 +101,11 @@ export function textRequests(
   return (request) => {
     const { tools, toolChoice, output, ...rest } = request;
     const mayCall = tools.length > 0 && toolChoice !== "none";
-    const answer = output && `Give your final answer as only JSON that fits this schema: ${JSON.stringify(output)}`;
     return {
       ...rest,
       instructions: paragraphs(request.instructions, mayCall && toolPrompt(tools)),
       // What changes from step to step goes last, so that the start of the prompt stays cacheable.
-      context: defuseControl(paragraphs(request.context, answer, demandOf(request))),
+      context: defuseControl(paragraphs(request.context, output && askForJson(output), demandOf(request))),
       messages: bySpeaker(request.messages).map(turnOf),
       tools: NO_TOOLS,
       // A server that holds the reply to a schema would leave no way to write a call.
@@ -115,22 +115,6 @@ export function textRequests(
 }
 
 const NO_TOOLS: readonly ToolSpec[] = [];
-
-const paragraphs = (...texts: (string | false | undefined)[]): string => texts.filter(Boolean).join("\n\n");
-
-/** What a tool choice asks of the model, if it forces a call. */
-export function demandOf({ tools, toolChoice }: Pick<ModelRequest, "tools" | "toolChoice">): string | undefined {
-  if (!tools.length) return undefined;
-  if (typeof toolChoice === "object") return `You must call the tool "${toolChoice.name}" now, and no other.`;
-  return toolChoice === "required" ? "You must call a tool now." : undefined;
-}
-
-/** No server stands behind these engines to refuse a choice that no reply could meet. */
-export function assertChoice({ tools, toolChoice }: Pick<ModelRequest, "tools" | "toolChoice">): void {
-  if (typeof toolChoice !== "object" || !tools.length || tools.some(({ name }) => name === toolChoice.name)) return;
-  const names = tools.map(({ name }) => name).join(", ");
-  throw new AgentError("bad_request", `toolChoice names "${toolChoice.name}", which is no tool. Use one of ${names}.`);
-}
 
 /** Runs of messages from one side. A reply with nothing to send back is left out. */
 function bySpeaker(messages: readonly Message[]): Message[][] {

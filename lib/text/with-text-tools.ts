@@ -4,7 +4,8 @@ import type { EngineEvent } from "../core/events.js";
 import { assertParser, FORMAT_ERROR, type ToolParser } from "./parser.js";
 import { tagParser } from "./parsers/tag.js";
 import { type ReadOptions, ReplyReader } from "./reply-reader.js";
-import { assertChoice, demandOf, textRequests } from "./text-request.js";
+import { textRequests } from "./text-request.js";
+import { assertChoice, demandOf, refuseOtherTools } from "./tool-choice.js";
 
 export interface TextToolsOptions {
   /** The syntax of calls. Default: `tagParser()`. */
@@ -78,10 +79,7 @@ async function read(
 function enforceChoice(reply: Reply, request: ModelRequest): Reply {
   const error = demandOf(request);
   if (!error) return reply;
-  const only = typeof request.toolChoice === "object" && request.toolChoice.name;
-  const content = reply.content.map((part) =>
-    only && part.type === "tool_call" && part.name !== only && !part.error ? { ...part, error } : part,
-  );
+  const content = [...refuseOtherTools(reply.content, request)];
   if ((reply.finishReason ?? "stop") === "stop" && !content.some(({ type }) => type === "tool_call")) {
     content.push({ type: "tool_call", name: FORMAT_ERROR, error });
   }

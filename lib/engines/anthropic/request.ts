@@ -8,11 +8,12 @@ import type {
 } from "@anthropic-ai/sdk/resources/messages";
 import type { ModelRequest } from "../../core/engine.js";
 import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
+import { systemPrompt } from "../../core/prompt-text.js";
 import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/history.js";
 import { askInWords } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { closedSchema, remembered, toolSchema } from "../http/schema.js";
-import { systemPrompt, WireIds, wireName } from "../http/wire.js";
+import { WireIds, wireName } from "../http/wire.js";
 import { generationOf, thinkingOf } from "./generation.js";
 
 type Turns = Turn<ContentBlockParam>[];

@@ -9,10 +9,11 @@ import type {
   ToolConfig,
 } from "@google/genai";
 import type { ModelRequest } from "../../core/engine.js";
+import { systemPrompt } from "../../core/prompt-text.js";
 import { toolsOrSchema } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { remembered, subset, toolSchema } from "../http/schema.js";
-import { effortOf, systemPrompt, THINKING_BUDGETS } from "../http/wire.js";
+import { effortOf, THINKING_BUDGETS } from "../http/wire.js";
 import { encodeContents } from "./contents.js";
 
 interface Body {

@@ -1,8 +1,8 @@
 import type { ModelRequest } from "../../core/engine.js";
 import type { AgentError } from "../../core/errors.js";
 import type { AssistantMessage, AssistantPart, ContentPart, Message } from "../../core/message.js";
+import { IMAGE_OMITTED } from "../../core/prompt-text.js";
 import type { Target } from "./protocol.js";
-import { IMAGE_OMITTED } from "./wire.js";
 
 /** Replies whose signatures their own provider has since refused. */
 const disowned = new WeakSet<Message>();

@@ -1,11 +1,11 @@
 import type { ModelRequest } from "../../core/engine.js";
+import { askForJson, paragraphs } from "../../core/prompt-text.js";
 
 /** For a schema that the provider cannot enforce: the request asks for it in words, and the run checks the answer. */
 export function askInWords(request: ModelRequest): ModelRequest {
   const { output, context } = request;
   if (!output) return request;
-  const words = `Give your final answer as only JSON that fits this schema: ${JSON.stringify(output)}`;
-  return { ...request, output: undefined, context: context ? `${context}\n\n${words}` : words };
+  return { ...request, output: undefined, context: paragraphs(context, askForJson(output)) };
 }
 
 /** For a provider that takes tools or a schema but not both: tools until an answer is invalid, and then the schema. */

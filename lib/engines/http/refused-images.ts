@@ -1,8 +1,8 @@
 import type { ModelRequest } from "../../core/engine.js";
 import type { AgentError } from "../../core/errors.js";
 import type { ContentPart, Message } from "../../core/message.js";
+import { IMAGE_OMITTED } from "../../core/prompt-text.js";
 import type { Protocol, Target } from "./protocol.js";
-import { IMAGE_OMITTED } from "./wire.js";
 
 const ABOUT_AN_IMAGE = /image|download|\burl\b/i;
 const NOTE: ContentPart = { type: "text", text: `${IMAGE_OMITTED} The provider refused it, or another image.` };

@@ -1,5 +1,7 @@
 // Reshapes JSON Schema for the wire. Values are always validated against the original, so nothing here must be exact.
+
 import { isObject, type Json, type JsonObject } from "../../core/json.js";
+import { resolveRef } from "../../core/schema-ref.js";
 
 const HOLDS_NAMED = /^(properties|patternProperties|\$defs|definitions)$/;
 const HOLDS_SCHEMAS = /^(items|prefixItems|additionalProperties|anyOf|oneOf|allOf)$/;
@@ -23,29 +25,10 @@ function mapValues(object: JsonObject, change: (value: Json, key: string) => Jso
   return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 }
 
-function resolve(root: JsonObject, ref: Json | undefined): JsonObject | undefined {
-  if (typeof ref !== "string" || !/^#(\/|$)/.test(ref)) return undefined;
-  let node: Json | undefined = root;
-  for (const step of ref.split("/").slice(1)) {
-    const key = decodeStep(step);
-    node = node && Object.hasOwn(node as JsonObject, key) ? (node as JsonObject)[key] : undefined;
-  }
-  return isSchema(node) ? node : undefined;
-}
-
-/** A step of a JSON pointer in a URL. Some libraries leave a `%` in it unescaped. */
-function decodeStep(step: string): string {
-  try {
-    return decodeURIComponent(step).replaceAll("~1", "/").replaceAll("~0", "~");
-  } catch {
-    return step;
-  }
-}
-
 /** Puts a reference's target in its place, one level deep. */
 function inline(root: JsonObject, node: JsonObject): JsonObject {
   const { $ref, ...rest } = node;
-  const target = resolve(root, $ref);
+  const target = resolveRef(root, $ref);
   return target ? { ...rest, ...target } : node;
 }
 
@@ -126,7 +109,7 @@ export function subset(
   const restrict = (node: JsonObject): JsonObject => {
     const { $defs: _defs, definitions: _older, $id: _id, $schema: _dialect, ...own } = withItems(node);
     const { $ref, ...others } = own;
-    const target = resolve(root, $ref);
+    const target = resolveRef(root, $ref);
     if (target && !Object.keys(others).length) return { $ref: define(target, $ref as string) };
     const { oneOf, const: only, ...rest } = target ? others : own;
     const anyOf = target ? [{ $ref: $ref as string }] : oneOf;

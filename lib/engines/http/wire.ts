@@ -2,9 +2,6 @@ import type { ModelRequest, Reply } from "../../core/engine.js";
 import type { AssistantMessage, FinishReason, ToolCall } from "../../core/message.js";
 import type { Target } from "./protocol.js";
 
-/** Stands in for an image that is already in the history of a model without vision. */
-export const IMAGE_OMITTED = "[image omitted]";
-
 /** Google's documented stand-in for the signature of a call that Gemini did not make. */
 export const NO_SIGNATURE = "skip_thought_signature_validator";
 
@@ -15,10 +12,6 @@ export function stringify(value: unknown): string {
   return json.includes("\\ud")
     ? json.replace(/\\\\|\\ud[89a-f]../g, (match) => (match.length > 2 ? "\ufffd" : match))
     : json;
-}
-
-export function systemPrompt({ instructions, context }: ModelRequest): string {
-  return instructions && context ? `${instructions}\n\n${context}` : instructions || context;
 }
 
 /** A model may call a tool by any name at all, and providers refuse some names when they come back. */

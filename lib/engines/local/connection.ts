@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import { builtin } from "../../runtime/builtin.js";
+import { inNode } from "../../runtime/builtin.js";
 import { onAbort } from "../../runtime/tasks.js";
 import { startThread } from "../../runtime/thread.js";
 import type { FromWorker, Job, Jobs, LoadProgress, Setup, ToWorker } from "./protocol.js";
@@ -53,7 +53,7 @@ export function connect(setup: Promise<Setup>, onProgress: (progress: LoadProgre
     closedBy = reason;
     for (const job of pending.values()) job.reject(reason);
     // Node aborts the whole process if a thread is terminated inside native code, so there it is asked to leave.
-    if (builtin("node:fs")) {
+    if (inNode()) {
       thread.keepAlive(true);
       thread.post({ type: "exit" });
     } else {

@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import { builtin } from "../../runtime/builtin.js";
+import { inNode } from "../../runtime/builtin.js";
 import type { Dtype, Preset } from "./presets.js";
 
 export type Device = "webgpu" | "wasm" | "cpu";
@@ -23,15 +23,14 @@ export interface Placement {
 
 /** Decides where the model runs. The adapter is probed first, since a failed start breaks the runtime for good. */
 export async function place(wanted: { device?: Device | "auto"; dtype?: Dtype }, preset?: Preset): Promise<Placement> {
-  const inNode = !!builtin("node:fs");
-  const mayUseGpu = !inNode && wanted.device !== "wasm" && wanted.device !== "cpu";
+  const mayUseGpu = !inNode() && wanted.device !== "wasm" && wanted.device !== "cpu";
   const adapter = mayUseGpu
     ? await navigator.gpu?.requestAdapter({ powerPreference: "high-performance" }).catch(() => null)
     : null;
   if (wanted.device === "webgpu" && !adapter) {
     throw new AgentError("unsupported", "There is no WebGPU adapter here. Leave out `device` to run on the CPU.");
   }
-  const device = adapter ? "webgpu" : inNode ? "cpu" : "wasm";
+  const device = adapter ? "webgpu" : inNode() ? "cpu" : "wasm";
   const hasHalves = adapter?.features.has("shader-f16");
   if (wanted.dtype) {
     if (!adapter || hasHalves || !wanted.dtype.endsWith("16")) return { device, dtypes: [wanted.dtype] };

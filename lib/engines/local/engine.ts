@@ -4,7 +4,7 @@ import type { EngineEvent } from "../../core/events.js";
 import { spawn } from "../../runtime/tasks.js";
 import { ReplyReader } from "../../text/reply-reader.js";
 import { chatTemplate } from "../../text/templates.js";
-import { assertChoice, demandOf } from "../../text/text-request.js";
+import { assertChoice, refuseOtherTools } from "../../text/tool-choice.js";
 import { type Connection, connect } from "./connection.js";
 import { type Device, place } from "./device.js";
 import { assertOptions, type LocalOptions } from "./options.js";
@@ -87,10 +87,7 @@ export function local(options: LocalOptions = {}): LocalEngine {
       signal,
       onText: (text) => reader.push(text),
     });
-    const content = reader.end(isCutOff ? "length" : "stop").map((part) => {
-      const isOtherTool = typeof toolChoice === "object" && part.type === "tool_call" && part.name !== toolChoice.name;
-      return isOtherTool ? { error: demandOf(request), ...part } : part;
-    });
+    const content = refuseOtherTools(reader.end(isCutOff ? "length" : "stop"), request);
     return { content, usage, ...(isCutOff && { finishReason: "length" }) };
   }
 

@@ -53,7 +53,7 @@ function browserShelf(cacheName: string): Shelf {
 }
 
 function folderShelf(folder: string, isCache: boolean): Shelf {
-  const fs = builtin("node:fs") as typeof import("node:fs");
+  const fs = builtin("node:fs");
   const refuse = (cause: unknown): never => {
     if (cause instanceof AgentError) throw cause;
     const advice = "Free some space, or set `cacheDir`.";

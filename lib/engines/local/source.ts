@@ -1,5 +1,5 @@
 import { AgentError } from "../../core/errors.js";
-import { builtin } from "../../runtime/builtin.js";
+import { builtin, inNode } from "../../runtime/builtin.js";
 
 /** Where a model's files are. */
 export interface Source {
@@ -18,19 +18,19 @@ interface SourceOptions {
 const HUB_ID = /^\w[\w.-]*\/\w[\w.-]*$/;
 
 export function locate(model: string, options: SourceOptions): Source {
-  const { hubURL = "https://huggingface.co", revision = "main", cacheDir } = options;
-  const [fs, os, path, urls] = [builtin("node:fs"), builtin("node:os"), builtin("node:path"), builtin("node:url")];
-  const inNode = fs && os && path && urls;
-  if (inNode && !/^https?:/i.test(model)) {
-    if (model.startsWith("file:")) return { folder: urls.fileURLToPath(model) };
-    if (!HUB_ID.test(model) || fs.existsSync(path.join(model, "config.json"))) return { folder: path.resolve(model) };
-  }
-  const url = HUB_ID.test(model)
-    ? `${folderURL(hubURL, "hubURL")}${model}/resolve/${encodeURIComponent(revision)}/`
-    : folderURL(model, "model");
-  if (!inNode) return { url };
-  const root = cacheDir ?? path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "tabagent");
-  return { url, folder: path.resolve(root, encodeURIComponent(url)) };
+  if (!inNode()) return { url: urlOf(model, options) };
+  const [fs, os, path] = [builtin("node:fs"), builtin("node:os"), builtin("node:path")];
+  if (model.startsWith("file:")) return { folder: builtin("node:url").fileURLToPath(model) };
+  const isRemote = /^https?:/i.test(model) || (HUB_ID.test(model) && !fs.existsSync(path.join(model, "config.json")));
+  if (!isRemote) return { folder: path.resolve(model) };
+  const url = urlOf(model, options);
+  const caches = process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache");
+  return { url, folder: path.resolve(options.cacheDir ?? path.join(caches, "tabagent"), encodeURIComponent(url)) };
+}
+
+function urlOf(model: string, { hubURL = "https://huggingface.co", revision = "main" }: SourceOptions): string {
+  if (!HUB_ID.test(model)) return folderURL(model, "model");
+  return `${folderURL(hubURL, "hubURL")}${model}/resolve/${encodeURIComponent(revision)}/`;
 }
 
 /** Resolved against the page, since a worker would resolve it against its own script. */

@@ -1,6 +1,7 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError, type ErrorCode, infoOf } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
+import { latestRequest } from "../../core/message.js";
 
 export interface FallbackOptions {
   /** Whether an error passes the request on. Default: any that is about the engine, and not about the request. */
@@ -65,10 +66,9 @@ export function fallback(engines: readonly Engine[], options: FallbackOptions = 
 
 /** An engine without vision may lose an earlier image, but not one that the user has just sent. */
 function asksAboutImage({ messages }: ModelRequest): boolean {
-  const start = messages.findLastIndex((message) => message.role === "user" && !message.source);
-  return messages
-    .slice(start)
-    .some(({ role, content }) => role === "user" && content.some(({ type }) => type === "image"));
+  return latestRequest(messages).some(
+    ({ role, content }) => role === "user" && content.some(({ type }) => type === "image"),
+  );
 }
 
 function allFailed(reports: readonly string[], last: AgentError): AgentError {

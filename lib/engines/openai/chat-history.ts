@@ -1,8 +1,9 @@
 import type { ChatCompletionContentPart, ChatCompletionMessageParam } from "openai/resources/chat/completions";
 import type { ModelRequest } from "../../core/engine.js";
 import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../../core/message.js";
+import { IMAGE_OMITTED, systemPrompt } from "../../core/prompt-text.js";
 import type { Target } from "../http/protocol.js";
-import { functionOf, IMAGE_OMITTED, NO_SIGNATURE, stringify, systemPrompt, WireIds } from "../http/wire.js";
+import { functionOf, NO_SIGNATURE, stringify, WireIds } from "../http/wire.js";
 
 /** What Gemini's compatible endpoint needs on another model's call. */
 const UNSIGNED = { extra_content: { google: { thought_signature: NO_SIGNATURE } } };

@@ -7,9 +7,10 @@ import type {
 } from "openai/resources/responses/responses";
 import type { ModelRequest } from "../../core/engine.js";
 import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
+import { systemPrompt } from "../../core/prompt-text.js";
 import { readable, replayable } from "../http/history.js";
 import type { Target } from "../http/protocol.js";
-import { functionOf, systemPrompt, WireIds } from "../http/wire.js";
+import { functionOf, WireIds } from "../http/wire.js";
 import { canReason, reasoningOf } from "./provider.js";
 import { adaptSchemas } from "./schemas.js";
 

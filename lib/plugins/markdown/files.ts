@@ -30,11 +30,9 @@ export interface Source {
   read(): Promise<Uint8Array | undefined>;
 }
 
-const MAX_FILE_BYTES = 4 * 1024 * 1024;
+export const MAX_FILE_BYTES = 4 * 1024 * 1024;
 
-export function assertSize(bytes: number): void {
-  if (bytes > MAX_FILE_BYTES) throw new Error("It is over 4 MB, which is too much for a prompt.");
-}
+export const tooLarge = (): Error => new Error("It is over 4 MB, which is too much for a prompt.");
 
 /** Resolves to `undefined` unless a file is there. */
 export async function readFile(
@@ -43,7 +41,7 @@ export async function readFile(
 ): Promise<Uint8Array | undefined> {
   const info = await workspace.stat(path);
   if (info?.type !== "file") return undefined;
-  assertSize(info.size);
+  if (info.size > MAX_FILE_BYTES) throw tooLarge();
   return workspace.read(path);
 }
 

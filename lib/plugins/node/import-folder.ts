@@ -2,6 +2,7 @@ import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { AgentError, messageOf } from "../../core/errors.js";
+import { hasErrno } from "../../runtime/errno.js";
 import type { Extension } from "../extensions/extension.js";
 import { importPlugin } from "../extensions/import.js";
 
@@ -29,7 +30,7 @@ async function namesIn(folder: string): Promise<string[]> {
   try {
     return (await readdir(folder)).sort();
   } catch (cause) {
-    const code = (cause as NodeJS.ErrnoException).code === "ENOENT" ? "not_found" : "invalid_config";
+    const code = hasErrno(cause, "ENOENT") ? "not_found" : "invalid_config";
     throw new AgentError(code, `Cannot read the plugin folder ${folder}: ${messageOf(cause)}`, { cause });
   }
 }

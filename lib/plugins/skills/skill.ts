@@ -1,13 +1,15 @@
 import { AgentError, messageOf } from "../../core/errors.js";
 import type { Tool } from "../../core/tool.js";
 import { assertUnique, toToolbox } from "../../core/toolbox.js";
+import { readBody } from "../../runtime/body.js";
 import {
-  assertSize,
   type FileProblem,
   type FolderOptions,
+  MAX_FILE_BYTES,
   type Source,
   sourcesIn,
   takeEach,
+  tooLarge,
 } from "../markdown/files.js";
 import { listField, textField } from "../markdown/front-matter.js";
 
@@ -85,20 +87,10 @@ function fromUrl(url: string | URL): Source {
       const response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) }).catch((cause: unknown) => {
         throw new Error(`The request failed (${messageOf(cause)}). Check the URL, and that CORS allows it.`, { cause });
       });
-      const reader = response.body?.getReader();
-      try {
-        if (!response.ok) throw new Error(`The server answered with HTTP ${response.status}.`);
-        const chunks: Uint8Array<ArrayBuffer>[] = [];
-        let size = 0;
-        for (let next = await reader?.read(); next?.value; next = await reader?.read()) {
-          size += next.value.length;
-          assertSize(size);
-          chunks.push(next.value);
-        }
-        return new Uint8Array(await new Blob(chunks).arrayBuffer());
-      } finally {
-        await reader?.cancel().catch(() => {});
-      }
+      const { bytes, truncated } = await readBody(response, response.ok ? MAX_FILE_BYTES : 0);
+      if (!response.ok) throw new Error(`The server answered with HTTP ${response.status}.`);
+      if (truncated) throw tooLarge();
+      return bytes;
     },
   };
 }

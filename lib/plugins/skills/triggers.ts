@@ -1,4 +1,4 @@
-import { type Message, textOf } from "../../core/message.js";
+import { latestRequest, type Message, textOf } from "../../core/message.js";
 
 /** Scripts that put spaces between words. In the others, a trigger may match anywhere. */
 const WORD = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{N}]/u;
@@ -7,9 +7,7 @@ const fold = (text: string): string => text.normalize("NFC").toLowerCase().repla
 
 /** Returns a test for whether the person has said a word or phrase in the latest request, or while steering it. */
 export function saidIn(messages: readonly Message[]): (trigger: string) => boolean {
-  const start = messages.findLastIndex((message) => message.role === "user" && !message.source);
-  const said = messages
-    .slice(start)
+  const said = latestRequest(messages)
     .flatMap((message) => (message.role === "user" && message.source !== "correction" ? message.content : []))
     .map((part) => fold(textOf({ content: [part] })))
     .join("\n");

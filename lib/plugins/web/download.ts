@@ -1,10 +1,12 @@
 import { head } from "../../core/clip.js";
 import { AgentError } from "../../core/errors.js";
 import { assertPositive } from "../../core/options.js";
-import { abortable, onAbort } from "../../runtime/tasks.js";
+import { readBody } from "../../runtime/body.js";
+import { Halt } from "../../runtime/halt.js";
+import { abortable } from "../../runtime/tasks.js";
 import { timeout } from "../../runtime/time.js";
 import { Guard } from "./guard.js";
-import { readBody, unreachable, withQuery } from "./http.js";
+import { unreachable, withQuery } from "./http.js";
 import { nodeNetwork } from "./node-network.js";
 import type { WebFetchOptions } from "./options.js";
 
@@ -79,11 +81,10 @@ export function downloader(options: WebFetchOptions): (url: string, signal?: Abo
   return async (text, callerSignal) => {
     const url = guard.checkUrl(text);
     const shown = head(url.href, 200);
-    const controller = new AbortController();
-    const { signal } = controller;
-    const stopListening = onAbort(callerSignal, () => controller.abort(callerSignal?.reason));
+    const halt = new Halt(callerSignal);
+    const { signal } = halt;
     const deadline = timeout(timeoutMs, () =>
-      controller.abort(new AgentError("timeout", `Fetching ${shown} timed out after ${timeoutMs} ms.`)),
+      halt.abort(new AgentError("timeout", `Fetching ${shown} timed out after ${timeoutMs} ms.`)),
     );
     try {
       return await follow(url, signal);
@@ -93,8 +94,8 @@ export function downloader(options: WebFetchOptions): (url: string, signal?: Abo
       throw proxy ? unreachable(`the proxy ${proxy}`, cause, "Check the proxy.") : unreachable(shown, cause, USE_PROXY);
     } finally {
       deadline.clear();
-      stopListening();
-      controller.abort(); // Closes whatever is still open.
+      halt.release();
+      halt.abort(); // Closes whatever is still open.
     }
   };
 }

@@ -1,21 +1,22 @@
 import type { IncomingMessage } from "node:http";
 import type { LookupFunction } from "node:net";
 import type { Readable } from "node:stream";
+import { builtin, inNode } from "../../runtime/builtin.js";
 import type { WebFetchOptions } from "./options.js";
 
 type Network = Required<Pick<WebFetchOptions, "fetch" | "resolve">>;
 
 /**
  * What Node can do and a page cannot, or `undefined` in a page. Node's own `fetch` would look the name up a second
- * time, and might get another answer. Modules come from `getBuiltinModule`, so that none reaches a browser bundle.
+ * time, and might get another answer.
  */
 export function nodeNetwork(): Network | undefined {
-  if (!globalThis.process?.getBuiltinModule) return undefined;
+  if (!inNode()) return undefined;
   return { resolve, fetch: pinnedFetch };
 }
 
 const resolve: Network["resolve"] = async (hostname) => {
-  const answers = await process.getBuiltinModule("node:dns").promises.lookup(hostname, { all: true });
+  const answers = await builtin("node:dns").promises.lookup(hostname, { all: true });
   return answers.map(({ address }) => address);
 };
 
@@ -24,9 +25,7 @@ const pinnedFetch: Network["fetch"] = async (url, { addresses = [], headers, sig
   const answers = addresses.map((address) => ({ address, family: address.includes(":") ? 6 : 4 }));
   const lookup: LookupFunction = (_name, { all }, done) =>
     setImmediate(() => (all ? done(null, answers) : done(null, answers[0]?.address ?? "", answers[0]?.family)));
-  const client = url.startsWith("https:")
-    ? process.getBuiltinModule("node:https")
-    : process.getBuiltinModule("node:http");
+  const client = url.startsWith("https:") ? builtin("node:https") : builtin("node:http");
   const options = {
     lookup,
     agent: false, // A shared agent could reuse a connection that was never checked.
@@ -70,9 +69,9 @@ function toResponse(message: IncomingMessage): Response {
 }
 
 function decompressed(message: IncomingMessage): Readable {
-  const zlib = process.getBuiltinModule("node:zlib");
+  const zlib = builtin("node:zlib");
   const coding = message.headers["content-encoding"]?.toLowerCase() ?? "";
   const decoder = coding === "br" ? zlib.createBrotliDecompress() : /gzip|deflate/.test(coding) && zlib.createUnzip();
   // A failure reaches the reader through the decoder.
-  return decoder ? process.getBuiltinModule("node:stream").pipeline(message, decoder, () => {}) : message;
+  return decoder ? builtin("node:stream").pipeline(message, decoder, () => {}) : message;
 }

@@ -1,7 +1,8 @@
 import { head } from "../../core/clip.js";
 import { AgentError, type ErrorCode } from "../../core/errors.js";
 import { isObject, parseJson } from "../../core/json.js";
-import { readBody, unreachable, withQuery } from "./http.js";
+import { readBody } from "../../runtime/body.js";
+import { unreachable, withQuery } from "./http.js";
 import type { SearchProvider } from "./search.js";
 
 interface ServiceOptions {

@@ -4,8 +4,8 @@ import { once } from "node:events";
 import { symlink, unlink, writeFile } from "node:fs/promises";
 import { connect, createServer } from "node:net";
 import { basename, dirname } from "node:path";
+import { hasErrno } from "../../runtime/errno.js";
 import { newId } from "../../runtime/ids.js";
-import { codeOf } from "./disk.js";
 
 const IS_WINDOWS = process.platform === "win32";
 /** Past about this many bytes, a socket's path is cut without a word. */
@@ -28,9 +28,8 @@ export function isLit(path: string): Promise<boolean> {
       await once(socket, "connect");
       return true;
     } catch (error) {
-      const code = codeOf(error);
-      if (code === "EAGAIN" || code === "ECONNRESET") return true; // It did not accept, but it was listening.
-      if (["ECONNREFUSED", "ENOENT", "ENOTSOCK"].includes(code)) return false;
+      if (hasErrno(error, "EAGAIN", "ECONNRESET")) return true; // It did not accept, but it was listening.
+      if (hasErrno(error, "ECONNREFUSED", "ENOENT", "ENOTSOCK")) return false;
       throw error;
     } finally {
       socket.destroy();

@@ -1,12 +1,11 @@
 import { type FileHandle, open, rename } from "node:fs/promises";
 import { dirname } from "node:path";
-
-export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";
+import { hasErrno } from "../../runtime/errno.js";
 
 /** Resolves to `undefined` if `work` finds no such file. */
 export function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
   return work.catch((error: unknown) => {
-    if (codeOf(error) === "ENOENT") return undefined;
+    if (hasErrno(error, "ENOENT")) return undefined;
     throw error;
   });
 }

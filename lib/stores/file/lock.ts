@@ -1,12 +1,14 @@
 // A lock is a folder that holds its owner's beacon. It is taken by renaming such a folder into place, which the system
 // allows only where there is none, or an empty one. A dead owner's beacon is deleted by its unique name, so a slow
 // process can never delete the lock of a quicker one that took over first.
+
 import { mkdir, readdir, rename, rmdir, unlink } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { hasErrno } from "../../runtime/errno.js";
 import { newId } from "../../runtime/ids.js";
 import { sleep } from "../../runtime/time.js";
 import { isLit, light } from "./beacon.js";
-import { codeOf, unlessMissing } from "./disk.js";
+import { unlessMissing } from "./disk.js";
 
 /** Windows refuses to rename onto any folder, with `EPERM`. */
 const TAKEN = ["ENOTEMPTY", "EEXIST", ...(process.platform === "win32" ? ["EPERM"] : [])];
@@ -42,7 +44,7 @@ async function moveIn(folder: string, path: string, patienceMs: number): Promise
       await rename(folder, path);
       return true;
     } catch (error) {
-      if (!TAKEN.includes(codeOf(error)) || attempt === 1000) throw error;
+      if (!hasErrno(error, ...TAKEN) || attempt === 1000) throw error;
     }
     const owners = await ownersOf(path);
     if (!(await anyLit(path, owners))) await clear(path, owners);

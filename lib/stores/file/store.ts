@@ -6,7 +6,8 @@ import type { SessionInfo } from "../../core/entry.js";
 import { AgentError, hasCode, messageOf } from "../../core/errors.js";
 import type { Notice, Store } from "../../core/store.js";
 import { localChannel } from "../../runtime/channel.js";
-import { codeOf, syncFolder, unlessMissing } from "./disk.js";
+import { hasErrno } from "../../runtime/errno.js";
+import { syncFolder, unlessMissing } from "./disk.js";
 import { isLocked, takeLock } from "./lock.js";
 import { parseHead, SessionFiles } from "./session-files.js";
 
@@ -25,7 +26,7 @@ export function fileStore(dir: string | URL): Store {
 
   function explain(cause: unknown): never {
     if (cause instanceof AgentError) throw cause;
-    const advice = ["ENOSPC", "EDQUOT"].includes(codeOf(cause))
+    const advice = hasErrno(cause, "ENOSPC", "EDQUOT")
       ? "Free disk space, then resume."
       : "It must be a writable folder on a local disk.";
     throw new AgentError("storage", `The store in ${root} failed (${messageOf(cause)}). ${advice}`, { cause });
@@ -87,6 +88,6 @@ const nameOf = (id: string): string => `${id.slice(0, 40).replace(/\W/g, "_").to
 
 /** One bad file must not hide the others. A failure of the whole process, such as too many open files, is reported. */
 function skipUnreadable(error: unknown): string {
-  if (["ENOENT", "EISDIR", "EACCES", "EIO"].includes(codeOf(error))) return "";
+  if (hasErrno(error, "ENOENT", "EISDIR", "EACCES", "EIO")) return "";
   throw error;
 }

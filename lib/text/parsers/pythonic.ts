@@ -39,7 +39,7 @@ const scalar = (cursor: Cursor): Json =>
 /** Python's literals, and JSON's as well. */
 export const PYTHON_NOTATION: Notation = { scalar, key: (cursor) => String(scalar(cursor)), isLoose: true };
 
-export function* readPythonCalls(cursor: Cursor): Iterable<ParsedCall> {
+function* readPythonCalls(cursor: Cursor): Iterable<ParsedCall> {
   const argument = (): [string, Json] => {
     const key = cursor.expect(/[^\s=,()[\]{}'"]+/y, "an argument as name=value");
     cursor.expect("=", "an argument as name=value");

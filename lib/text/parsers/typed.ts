@@ -1,9 +1,9 @@
 import type { ToolSpec } from "../../core/engine.js";
-import { isObject, type Json } from "../../core/json.js";
+import { isObject, type Json, typeOf } from "../../core/json.js";
+import { resolveRef } from "../../core/schema-ref.js";
 import { Cursor } from "./cursor.js";
 import { PYTHON_NOTATION } from "./pythonic.js";
 
-const typeOf = (value: unknown): string => (value === null ? "null" : Array.isArray(value) ? "array" : typeof value);
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 /** Makes a function that gives the JSON types which a tool's schema allows for a parameter. Empty if it names none. */
@@ -16,9 +16,7 @@ export function parameterTypes(tools: readonly ToolSpec[], name: string): (key: 
     for (const schema of found) {
       if (!isObject(schema)) continue;
       for (const branch of [schema.anyOf, schema.oneOf, schema.allOf].flatMap(listOf)) found.add(branch);
-      if (typeof schema.$ref !== "string") continue;
-      const path = schema.$ref.split("/").map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
-      found.add(path.slice(1).reduce((node, step) => (node as Record<string, unknown>)?.[step], root as unknown));
+      found.add(resolveRef(root, schema.$ref));
     }
     return [...found].filter(isObject);
   }

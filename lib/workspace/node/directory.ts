@@ -2,6 +2,7 @@ import { constants, existsSync, realpathSync, type Stats, statSync } from "node:
 import * as fs from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
 import { AgentError, messageOf } from "../../core/errors.js";
+import { hasErrno } from "../../runtime/errno.js";
 import { newId } from "../../runtime/ids.js";
 import { toBytes } from "../encoding.js";
 import { byName, joinPath, normalizePath, notAFile, notAFolder, notFound, outside, rootStays } from "../path.js";
@@ -143,9 +144,6 @@ async function replaceFile(real: string, bytes: Uint8Array, old: Stats | undefin
     throw error;
   }
 }
-
-const hasErrno = (error: unknown, ...codes: unknown[]): boolean =>
-  codes.includes((error as NodeJS.ErrnoException).code);
 
 function ifMissing(error: unknown): undefined {
   if (!hasErrno(error, "ENOENT", "ENOTDIR")) throw error;

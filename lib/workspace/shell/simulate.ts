@@ -1,5 +1,5 @@
 import { AgentError, infoOf, toAgentError } from "../../core/errors.js";
-import { onAbort } from "../../runtime/tasks.js";
+import { Halt } from "../../runtime/halt.js";
 import type { ThreadSource } from "../../runtime/thread.js";
 import { type Timeout, timeout } from "../../runtime/time.js";
 import type { Guarded } from "../rules/guard.js";
@@ -22,20 +22,19 @@ const borrowShell = workerPool<ToShell, FromShell>(async () => {
 
 /** Runs a command in just-bash, in a worker, on `files`. */
 export async function simulate(files: Guarded, job: Job, signal: AbortSignal): Promise<Outcome> {
-  const controller = new AbortController();
-  const stopListening = onAbort(signal, () => controller.abort(signal.reason));
+  const halt = new Halt(signal);
   let timer: Timeout | undefined;
   try {
-    return await borrowShell(controller.signal, async (shell) => {
+    return await borrowShell(halt.signal, async (shell) => {
       const loaded = await shell.request({ type: "load" });
       if (loaded.type === "loaded" && loaded.problem) {
         const advice = "Run `npm install just-bash`, or set `exec: false`.";
         throw new AgentError("missing_dependency", `bash needs the package just-bash. ${advice} (${loaded.problem})`);
       }
-      timer = timeout(job.timeoutMs + GRACE_MS, () => controller.abort());
+      timer = timeout(job.timeoutMs + GRACE_MS, () => halt.abort());
       const done = await shell.request({ type: "run", job }, (call) => {
         if (call.type !== "file") return false;
-        serve(files, call, controller.signal).then(
+        serve(files, call, halt.signal).then(
           (value) => shell.post({ type: "answer", id: call.id, value }),
           (error: unknown) => shell.post({ type: "answer", id: call.id, error: infoOf(toAgentError(error)) }),
         );
@@ -44,12 +43,12 @@ export async function simulate(files: Guarded, job: Job, signal: AbortSignal): P
       return (done as Extract<FromShell, { type: "done" }>).outcome;
     });
   } catch (error) {
-    if (signal.aborted || !controller.signal.aborted) throw error;
+    if (signal.aborted || !halt.signal.aborted) throw error;
     return { stdout: "", stderr: "", exitCode: 124, timedOut: true };
   } finally {
     timer?.clear();
-    stopListening();
-    controller.abort(); // Changes that still wait for their turn are dropped.
+    halt.release();
+    halt.abort(); // Changes that still wait for their turn are dropped.
   }
 }
 

@@ -1,6 +1,6 @@
 import { clip } from "../../core/clip.js";
 import { type Tool, type ToolResult, tool } from "../../core/tool.js";
-import { onAbort } from "../../runtime/tasks.js";
+import { Halt } from "../../runtime/halt.js";
 import { timeout } from "../../runtime/time.js";
 import { toBytes } from "../encoding.js";
 import { notAFolder } from "../path.js";
@@ -64,7 +64,6 @@ export function bashTool(workspace: Workspace, files: Guarded, needsApproval: bo
       }),
     async run({ command, working_directory, timeout_ms: timeoutMs = DEFAULT_TIMEOUT_MS }, { signal }) {
       const cwd = await check(command, working_directory);
-      signal.throwIfAborted();
       if (!workspace.exec) {
         const { timedOut, ...result } = await simulate(
           files,
@@ -73,16 +72,15 @@ export function bashTool(workspace: Workspace, files: Guarded, needsApproval: bo
         );
         return report(result, timedOut && timeoutMs);
       }
-      const controller = new AbortController();
-      const timer = timeout(timeoutMs, () => controller.abort());
-      const stopListening = onAbort(signal, () => controller.abort());
+      const halt = new Halt(signal);
+      const timer = timeout(timeoutMs, () => halt.abort());
       try {
-        const result = await workspace.exec(command, { cwd, signal: controller.signal, maxBytes: MAX_OUTPUT_BYTES });
+        const result = await workspace.exec(command, { cwd, signal: halt.signal, maxBytes: MAX_OUTPUT_BYTES });
         signal.throwIfAborted();
-        return report(result, controller.signal.aborted && timeoutMs);
+        return report(result, halt.signal.aborted && timeoutMs);
       } finally {
         timer.clear();
-        stopListening();
+        halt.release();
       }
     },
   });

@@ -1,6 +1,8 @@
 // xgrammar has a converter of its own, but it lets through numbers out of range, raw control characters and stray
 // quotes, and it forbids escapes in any string with a length limit.
+
 import { isObject, type Json, type JsonObject } from "../../../core/json.js";
+import { resolveRef } from "../../../core/schema-ref.js";
 import { jsonLiteral, type Rules, repeat } from "./ebnf.js";
 import { numbersWithin } from "./numbers.js";
 import { stringsMatching } from "./pattern.js";
@@ -28,14 +30,7 @@ const asCount = (value: Json | undefined, otherwise: number): number =>
 export function valuesOf(root: JsonObject, rules: Rules): string {
   const references = new Map<string, string>();
 
-  const resolve = (pointer: string): JsonObject => {
-    let found: unknown = pointer.startsWith("#") && root;
-    for (const step of pointer.split("/").slice(1)) {
-      const key = decodeURIComponent(step).replaceAll("~1", "/").replaceAll("~0", "~");
-      found = found && Object.hasOwn(found, key) && (found as JsonObject)[key];
-    }
-    return asObject(found);
-  };
+  const resolve = (pointer: string): JsonObject => resolveRef(root, pointer) ?? {};
 
   function reference(pointer: string): string {
     return (

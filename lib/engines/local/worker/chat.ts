@@ -1,5 +1,6 @@
 import type { PreTrainedTokenizer } from "@huggingface/transformers";
 import { AgentError, messageOf } from "../../../core/errors.js";
+import { systemPrompt } from "../../../core/prompt-text.js";
 import type { Turn } from "../../../text/templates.js";
 import type { Chat } from "../protocol.js";
 
@@ -9,7 +10,7 @@ type Arrangement = (instructions: string, context: string, turns: readonly Turn[
 const system = (content: string): Turn => ({ role: "system", content });
 
 const inSystemTurn: Arrangement = (instructions, context, turns) => [
-  system(instructions ? `${instructions}\n\n${context}` : context),
+  system(systemPrompt({ instructions, context })),
   ...turns,
 ];
 // The first system turn stays even if it is empty, or the template would take the context for it.

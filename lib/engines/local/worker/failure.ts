@@ -10,6 +10,12 @@ export function lostGpu(detail: string): AgentError {
   return new AgentError("provider", `The GPU was lost. ${advice} (${detail})`);
 }
 
+export function notLoaded(what: string, advice: string, cause: unknown): AgentError {
+  return globalThis.navigator?.onLine === false
+    ? new AgentError("network", `${what} did not load, since the browser is offline. Connect, and try again.`)
+    : new AgentError("missing_dependency", `${what} did not load. ${advice} (${messageOf(cause)})`);
+}
+
 /** The runtime throws plain errors, so their text is all there is to go on. */
 export function explain(error: unknown): AgentError {
   if (error instanceof AgentError) return error;
@@ -27,8 +33,7 @@ export function explain(error: unknown): AgentError {
   if (/no available backend/i.test(detail)) {
     const advice =
       "Check the connection, that its .wasm and .mjs files are served, and that a Content Security Policy allows 'wasm-unsafe-eval'.";
-    const code = globalThis.navigator?.onLine === false ? "network" : "missing_dependency";
-    return new AgentError(code, `The ONNX runtime did not start. ${advice} (${detail})`);
+    return notLoaded("The ONNX runtime", advice, error);
   }
   return new AgentError("provider", `The model failed, and will be reloaded for the next request: ${detail}`);
 }

@@ -1,18 +1,11 @@
-import { AgentError, messageOf } from "../../../core/errors.js";
+import { notLoaded } from "./failure.js";
 import { importTransformers, importXgrammar, installAdvice } from "./peers.js";
 
 export type Transformers = typeof import("@huggingface/transformers");
 export type Xgrammar = typeof import("@mlc-ai/web-xgrammar");
 
-function missing(name: string, cause: unknown, otherwise = ""): AgentError {
-  if (globalThis.navigator?.onLine === false) {
-    return new AgentError("network", `${name} did not load, since the browser is offline. Connect, and try again.`);
-  }
-  return new AgentError(
-    "missing_dependency",
-    `${name} did not load. ${installAdvice(name)}${otherwise} (${messageOf(cause)})`,
-  );
-}
+const missing = (name: string, cause: unknown, otherwise = ""): Error =>
+  notLoaded(name, installAdvice(name) + otherwise, cause);
 
 export async function loadTransformers(): Promise<Transformers> {
   try {

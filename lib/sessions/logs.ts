@@ -1,7 +1,15 @@
 import type { Entry } from "../core/entry.js";
+import { AgentError } from "../core/errors.js";
 import { Log } from "../core/log.js";
 import { type Store, storeFailed } from "../core/store.js";
 import { announce } from "./list.js";
+
+/** A session's entries, unchecked. Rejects if there is no such session. */
+export async function readLog(store: Store, id: string): Promise<readonly Entry[]> {
+  const entries = await store.read(id).catch(storeFailed);
+  if (!entries.length) throw new AgentError("not_found", `There is no session "${id}".`);
+  return entries;
+}
 
 /** What `entries` add up to. Throws if they are not a sound log. */
 export function replay(store: Store, id: string, entries: readonly Entry[]): Log {
