@@ -1,4 +1,4 @@
-import type { Plugin } from "tabagent";
+import type { Engine, Plugin } from "tabagent";
 import { observable } from "../observable.js";
 import { type Connection, httpEngine } from "./connection.js";
 
@@ -17,6 +17,8 @@ function note(sessionId: string, seen: Inspection): void {
 }
 
 export function inspector(connection: Connection): Plugin {
+  /** By session. An engine remembers what its server has refused, so it must outlast a step. */
+  const engines = new Map<string, Engine>();
   return {
     name: "inspector",
     onEvent: (event, { session }) => event.type === "step_start" && note(session.id, { prompt: event }),
@@ -26,10 +28,13 @@ export function inspector(connection: Connection): Plugin {
         note(session.id, { request: { body: () => JSON.stringify({ instructions, context, tools, messages }) } });
         return next(call);
       }
-      const engine = httpEngine(connection, (url, init) => {
-        note(session.id, { request: { url, body: () => String(init.body) } });
-        return fetch(url, init);
-      });
+      const engine =
+        engines.get(session.id) ??
+        httpEngine(connection, (url, init) => {
+          note(session.id, { request: { url, body: () => String(init.body) } });
+          return fetch(url, init);
+        });
+      engines.set(session.id, engine);
       return next({ ...call, engine });
     },
   };

@@ -1,10 +1,9 @@
 import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
-import { survivingRefusedImages } from "../http/refused-images.js";
 import { MessageDecoder } from "./reply.js";
 import { messagesBody } from "./request.js";
 
-export const protocol: Protocol = survivingRefusedImages({
+export const protocol: Protocol = {
   headers: (apiKey) => ({
     "anthropic-version": "2023-06-01",
     // Without it, the API refuses a page's requests.
@@ -17,4 +16,4 @@ export const protocol: Protocol = survivingRefusedImages({
   }),
   decoder: (emit) => new MessageDecoder(emit),
   recover: disownSignatures,
-});
+};

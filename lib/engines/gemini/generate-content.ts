@@ -1,10 +1,9 @@
 import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
-import { survivingRefusedImages } from "../http/refused-images.js";
 import { ContentDecoder } from "./reply.js";
 import { contentBody } from "./request.js";
 
-export const protocol: Protocol = survivingRefusedImages({
+export const protocol: Protocol = {
   headers: (apiKey): Record<string, string> => (apiKey ? { "x-goog-api-key": apiKey } : {}),
   encode(request, target) {
     const version = /\/v\d/.test(target.baseURL.pathname) ? "" : "/v1beta";
@@ -14,4 +13,4 @@ export const protocol: Protocol = survivingRefusedImages({
   },
   decoder: (emit) => new ContentDecoder(emit),
   recover: disownSignatures,
-});
+};

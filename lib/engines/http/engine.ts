@@ -9,6 +9,7 @@ import { exchange } from "./exchange.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
 import type { Protocol, Target } from "./protocol.js";
+import type { RefusedImages } from "./refused-images.js";
 import { stringify } from "./wire.js";
 
 export interface Provider {
@@ -34,10 +35,19 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     baseURL: parseURL(options.baseURL || provider.baseURL),
   };
 
+  let images: RefusedImages | undefined;
+
+  async function leaveOutImages({ code, message }: AgentError, request: ModelRequest): Promise<boolean> {
+    if (code !== "bad_request" || !/image|download|\burl\b/i.test(message)) return false;
+    const { RefusedImages } = await load(import("./refused-images.js"));
+    images ??= new RefusedImages();
+    return images.leaveOutMore(request);
+  }
+
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     const { signal, stream } = request;
     const protocol = typeof provider.protocol === "function" ? await load(provider.protocol()) : provider.protocol;
-    const encoded = await protocol.encode(request, target);
+    const encoded = await protocol.encode(images?.withNotes(request) ?? request, target);
     const url = join(target.baseURL, encoded.path);
     const fields = stringify(options.extraBody ? overlay(encoded.body, options.extraBody) : encoded.body);
     const body = encoded.written ? `${fields.slice(0, -1)},${encoded.written}}` : fields;
@@ -71,7 +81,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
         );
         // Text that was shown cannot be taken back, and a second attempt would show it twice.
         if (shown) throw error;
-        if (protocol.recover?.(error, request, target)) {
+        if (protocol.recover?.(error, request, target) || (await leaveOutImages(error, request))) {
           emit({ type: "retry", attempt, delayMs: 0, error: infoOf(error) });
           return generate(request, emit);
         }

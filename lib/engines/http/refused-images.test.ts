@@ -2,7 +2,7 @@ import { createAgent } from "tabagent";
 import { describe, expect, test } from "vitest";
 import { calls, simple } from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
-import { ANTHROPIC, GEMINI, RESPONSES, talk } from "../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, RESPONSES, talk } from "../../../e2e/support/protocols.ts";
 
 const GONE = "https://example.com/gone.png";
 const [good, bad] = [PNG, GONE].map((source) => ({ type: "image", source }));
@@ -11,13 +11,16 @@ describe.each([
   { ...ANTHROPIC, message: "messages.0.content.1.image.source.base64: image exceeds 5 MB maximum" },
   { ...GEMINI, message: "Cannot fetch content from the provided URL." },
   { ...RESPONSES, message: `Error while downloading ${GONE}.` },
-])("an image that $name refuses", ({ message, ...protocol }) => {
+  { ...CHAT, message: "Invalid content type. image_url is only supported by certain models." },
+  { ...CHAT, name: "llama.cpp", status: 500, message: "image input is not supported by this server" },
+  { ...CHAT, name: "OpenRouter", status: 404, message: "No endpoints found that support image input" },
+])("an image that $name refuses", ({ message, status = 400, ...protocol }) => {
   async function start(replies, tools) {
     const refused = [];
     const picky = async (url, init) => {
       if (!init.body.includes(GONE)) return fetch(url, init);
       refused.push(init.body);
-      return Response.json({ error: { message } }, { status: 400 });
+      return Response.json({ error: { message } }, { status });
     };
     const server = await talk(protocol, replies, { tools }, { fetch: picky });
     return { ...server, refused, sent: () => JSON.stringify(server.requests.at(-1)) };

@@ -1,13 +1,12 @@
 import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
-import { survivingRefusedImages } from "../http/refused-images.js";
 import { authHeaders } from "./provider.js";
 import { ResponseDecoder } from "./responses-reply.js";
 import { responsesBody } from "./responses-request.js";
 
-export const protocol: Protocol = survivingRefusedImages({
+export const protocol: Protocol = {
   headers: authHeaders,
   encode: (request, target) => ({ path: "/responses", body: responsesBody(request, target) }),
   decoder: (emit) => new ResponseDecoder(emit),
   recover: disownSignatures,
-});
+};
