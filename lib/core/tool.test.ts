@@ -1,3 +1,4 @@
+import { getEventListeners } from "node:events";
 import { Validator } from "@cfworker/json-schema";
 import fc from "fast-check";
 import { createAgent, textOf } from "tabagent";
@@ -137,6 +138,23 @@ test("onToolError can stop the run, or give another result", async () => {
   expect(results(session).map(({ error }) => error)).toEqual(["failed", "aborted"]);
   const onToolError = (error, { name }) => ({ content: `${name}/${error.message}` });
   expect((await resultsOf(calls("broken"), [broken], { onToolError })).map(textOf)).toEqual(["broken/boom"]);
+});
+
+test("any number of calls and runs put one listener on a signal, since Node warns of more than ten", async () => {
+  const { signal } = new AbortController();
+  const seen = [];
+  const runSignals = new Set();
+  const listenersOn = (target) => getEventListeners(target, "abort").length;
+  const count = simple("count", async () => {
+    await new Promise((resolve) => setTimeout(resolve));
+    seen.push([signal, ...runSignals].map(listenersOn));
+  });
+  const spy = { name: "spy", onEvent: (_event, context) => runSignals.add(context.signal) };
+  const options = { tools: [count], plugins: [spy], concurrency: 20 };
+  const runs = await Promise.all([1, 2].map(() => open([calls(...Array(20).fill("count")), "ok"], options)));
+  await Promise.all(runs.map(({ session }) => session.chat("go", { signal })));
+  expect([seen.length, runSignals.size, Math.max(...seen.flat())]).toEqual([40, 2, 1]);
+  expect(listenersOn(signal)).toBe(0);
 });
 
 test("a result has details for the UI, and can end the run", async () => {

@@ -78,7 +78,7 @@ test("a token that runs past the opening tag is held to the grammar too", async 
 });
 
 test("a schema that cannot be compiled costs only its own tool the constraint", async () => {
-  const broken = { ...clock, parameters: { type: "object", properties: { a: { $ref: "#/%" } } } };
+  const broken = { ...clock, parameters: { type: "object", properties: { a: { type: "string", pattern: "[z-a]" } } } };
   const engine = engineFor(seeded({ merges: 0, after: { _: "w", "{": "}" } }));
   const request = { ...long, tools: [weather, broken] };
   expectValid((await ask(engine, "Hi", { ...request, toolChoice: "required" })).calls[0], weather);
