@@ -5,6 +5,8 @@ import "./style/base.css";
 import "./style/layout.css";
 import "./style/connect.css";
 import "./style/chat.css";
+import "./style/cards.css";
+import "./style/composer.css";
 import "./style/panels.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(
