@@ -1,5 +1,9 @@
 // One workload in a process of its own: node --expose-gc scaling.cell.mjs WORKLOAD SIZE
-import { createAgent } from "../dist/core/index.js";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createAgent, textOf } from "../dist/core/index.js";
+import { directoryWorkspace } from "../dist/node.js";
 import { listSessions } from "../dist/sessions/index.js";
 import { withTextTools, xmlParser } from "../dist/text/index.js";
 import { memoryWorkspace, workspaceTools } from "../dist/workspace/index.js";
@@ -29,6 +33,29 @@ const streamed = (kind) => (size) => {
   return () => run({ ...job.options, contextWindow: 1e8 }).then(job.check);
 };
 
+const scratch = mkdtempSync(join(tmpdir(), "tabagent-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true }));
+
+const filesOf = (size, folderOf = () => "") =>
+  Object.fromEntries(
+    Array.from({ length: size }, (_, index) => [`${folderOf(index)}f${index}.txt`, `line\nfile ${index}.\n`]),
+  );
+
+const toolSearches = (size) => [
+  { name: "grep", input: { pattern: `file ${size - 1}\\.` } },
+  { name: "find", input: { pattern: `f${size - 1}.txt` } },
+];
+
+/** Looks for one of `size` files, by its content and by its name. */
+async function search(workspace, size, calls = toolSearches(size)) {
+  const tools = workspaceTools(workspace, { needsApproval: false });
+  const session = await createAgent({ engine: calling(...calls), tools }).session();
+  await session.chat("go");
+  for (const result of session.messages.slice(2, 4)) {
+    check(!result.error && textOf(result).includes(`f${size - 1}.txt`), textOf(result));
+  }
+}
+
 /** Each prepares its input, and returns the work to measure. */
 const WORKLOADS = {
   deltas: streamed("text"),
@@ -47,26 +74,22 @@ const WORKLOADS = {
       check(Number(session.messages[2].content[0].text) >= size - 1, "the call was cut");
     };
   },
-  files(size) {
-    const files = Array.from({ length: size }, (_, index) => [
-      `d${index % 50}/f${index}.txt`,
-      `line\nfile ${index}.\n`,
-    ]);
-    const engine = calling(
-      { name: "grep", input: { pattern: `file ${size - 1}\\.` } },
-      { name: "find", input: { pattern: `f${size - 1}.txt` } },
-    );
-    return async () => {
-      const session = await createAgent({
-        engine,
-        tools: workspaceTools(memoryWorkspace(Object.fromEntries(files))),
-      }).session();
-      await session.chat("go");
-      check(
-        session.messages.slice(2, 4).every(({ content }) => content[0].text.includes(`/f${size - 1}.txt`)),
-        "not found",
-      );
-    };
+  "files in memory"(size) {
+    const files = filesOf(size, (index) => `d${index % 50}/`);
+    return () => search(memoryWorkspace(files), size);
+  },
+  "files on disk, in one folder"(size) {
+    const folder = join(scratch, `${size}`);
+    if (mkdirSync(folder, { recursive: true })) {
+      for (const [name, text] of Object.entries(filesOf(size))) writeFileSync(join(folder, name), text);
+    }
+    return () => search(directoryWorkspace(folder), size);
+  },
+  "files in one folder, by the simulated shell"(size) {
+    const files = filesOf(size);
+    const commands = [`grep -r 'file ${size - 1}\\.' .`, `find . -name f${size - 1}.txt`];
+    const calls = commands.map((command) => ({ name: "bash", input: { command } }));
+    return () => search(memoryWorkspace(files), size, calls);
   },
   sessions: (size) => async () => {
     const agent = createAgent({ engine: calling() });
