@@ -9,7 +9,7 @@ const CELLS = [
 ];
 
 /** The two figures that targets rest on are measured several times, in turns, so that drift hits both alike. */
-const ROUNDS = 5;
+const ROUNDS = 11;
 
 async function compare(peers, measure) {
   const rows = {};
