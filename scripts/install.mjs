@@ -8,15 +8,16 @@ const DROPPED = /\bcode (ECONNRESET|ETIMEDOUT|EIDLETIMEOUT|EPIPE|EAI_AGAIN|E50[2
 const TRIES = 4;
 
 /**
- * Runs npm as from a user's own shell, and again if a download drops: npm retries a request, but not a body that
+ * Runs npm, and again if a download drops: npm retries a request, but not a body that
  * breaks off. Each try keeps what the last one put in the cache.
  */
 export async function npm(cwd, ...args) {
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|ONNXRUNTIME)/.test(name)));
+  // Without the switch that skips a download, so that a test shows that an install does not need it from outside.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/onnxruntime/i.test(name)));
   const options = { cwd, env, shell: process.platform === "win32" }; // npm's launcher is a .cmd file there.
   for (let tries = 1; ; tries++) {
     try {
-      return await promisify(execFile)("npm", [...args, "--prefer-offline", "--no-audit"], options);
+      return await promisify(execFile)("npm", [...args, "--prefer-offline", "--no-audit", "--loglevel=error"], options);
     } catch (error) {
       const code = DROPPED.exec(error.stderr)?.[1];
       if (!code || tries === TRIES) throw error;
