@@ -19,3 +19,11 @@ test("nothing has left the public API", () => {
 test("all that is public is listed in fixtures/api.txt", () => {
   expect(now.filter((item) => !before.includes(item))).toEqual([]);
 });
+
+test("the script-tag build exports all that its entry points do", async () => {
+  const entries = ["", "/anthropic", "/gemini", "/indexeddb", "/openai"].map((entry) => import(`tabagent${entry}`));
+  const names = (await Promise.all(entries)).flatMap(Object.keys);
+  // The minified names are for its own lazy chunks.
+  const built = Object.keys(await import("../dist/browser/tabagent.js")).filter(({ length }) => length > 2);
+  expect(built.sort()).toEqual(names.sort());
+});

@@ -1,19 +1,20 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { PGlite } from "@electric-sql/pglite";
 import { createAgent } from "tabagent";
+import { fileStore } from "tabagent/node";
 import { subagentMessages } from "tabagent/plugins";
+import { postgresStore } from "tabagent/postgres";
 import { exportSession, importSession } from "tabagent/sessions";
 import { scripted } from "tabagent/testing";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { entries, file, id, info } from "./support/format-1.ts";
 import { lines, never, simple } from "./support/helpers.ts";
-
-// Every later version must open this file as it is. Never write it again: a new format gets a file of its own.
-const file = readFileSync(new URL("fixtures/format-1.json", import.meta.url), "utf8");
+import { scratchFolder } from "./support/stores.ts";
 
 test("the fixture has every kind of entry", () => {
   const declared = readFileSync(new URL("../lib/core/entry.ts", import.meta.url), "utf8").matchAll(/type: "(\w+)"/g);
-  expect(new Set(JSON.parse(file).entries.map(({ type }) => type))).toEqual(
-    new Set(Array.from(declared, ([, type]) => type)),
-  );
+  expect(new Set(entries.map(({ type }) => type))).toEqual(new Set(Array.from(declared, ([, type]) => type)));
 });
 
 test("a session of format 1 opens whole, and carries on", async () => {
@@ -61,4 +62,36 @@ test("a session of format 1 opens whole, and carries on", async () => {
     expect.stringContaining("The user was greeted."),
     "user: Do it, café 😀",
   ]);
+});
+
+// These lay the session out with none of the stores' code, as users' disks have it. IndexedDB's is in its own spec.
+async function expectToOpen(store) {
+  expect([await store.list(), await store.read(id)]).toEqual([[info], entries]);
+  await (await createAgent({ engine: scripted([]), store }).session(id)).setContext("more");
+  expect(await store.read(id, entries.length)).toMatchObject([{ type: "context", text: "more" }]);
+}
+
+test("a folder of format 1 opens", async () => {
+  const folder = scratchFolder();
+  const path = join(folder, "s5qza594bcwee5vd-1a33e7564575b0d4626d004bac6d2c63");
+  const log = entries.map((entry) => `${JSON.stringify(entry)}\n`).join("");
+  writeFileSync(`${path}.jsonl`, log);
+  writeFileSync(`${path}.json`, JSON.stringify({ length: entries.length, bytes: Buffer.byteLength(log), info }));
+  await expectToOpen(fileStore(folder));
+});
+
+test("tables of format 1 open", async () => {
+  const database = new PGlite();
+  onTestFinished(() => database.close());
+  await database.exec(`
+    create table tabagent_sessions (id text primary key, length integer not null, info text not null);
+    create table tabagent_entries (
+      session_id text not null references tabagent_sessions on delete cascade,
+      position integer not null, entry text not null, primary key (session_id, position)
+    )`);
+  await database.query("insert into tabagent_sessions values ($1, $2, $3)", [id, entries.length, JSON.stringify(info)]);
+  for (const [position, entry] of entries.entries()) {
+    await database.query("insert into tabagent_entries values ($1, $2, $3)", [id, position, JSON.stringify(entry)]);
+  }
+  await expectToOpen(postgresStore(database));
 });

@@ -1,4 +1,5 @@
 import { expect, test } from "./support/fixtures.ts";
+import { entries, id, info } from "./support/format-1.ts";
 
 test.beforeEach(async ({ page }) => {
   await page.goto("/e2e/pages/");
@@ -11,6 +12,24 @@ test.beforeEach(async ({ page }) => {
 
 test("it keeps the store contract", async ({ page }) => {
   expect(await page.evaluate(() => checkStore(agent.store).then(() => agent.store.list()))).toEqual([]);
+});
+
+test("a database of format 1, laid out with none of the store's code, opens", async ({ page }) => {
+  const found = await page.evaluate(
+    async ({ id, entries, info }) => {
+      const opening = indexedDB.open("tabagent", 1);
+      opening.onupgradeneeded = () => {
+        const sessions = opening.result.createObjectStore("sessions");
+        sessions.put({ length: entries.length, info }, id);
+        for (const [index, entry] of entries.entries()) sessions.put(entry, [id, index]);
+      };
+      await new Promise((resolve) => opening.addEventListener("success", resolve));
+      opening.result.close();
+      return [await agent.store.list(), await agent.store.read(id), (await agent.session(id)).status];
+    },
+    { id, entries, info },
+  );
+  expect(found).toEqual([[info], entries, "paused"]);
 });
 
 test("an append is all or nothing, and the log starts with its format", async ({ page }) => {

@@ -17,34 +17,47 @@ function exportsOf(file) {
   return [...own, ...passedOn];
 }
 
-/** A type's members and literals, with those of the types that it extends or is a union of. */
-function partsOf(name, file, seen = new Set()) {
+/**
+ * A declaration's members and literals, with those of the types that it extends or is a union of, and of any other
+ * that it names and that has no line of its own, as those in `exported` do.
+ */
+function partsOf(name, file, exported, seen = new Set()) {
   if (seen.has(name) || !existsSync(file)) return [];
   seen.add(name);
   const text = withoutComments(file);
-  const declaration = text.match(
-    new RegExp(`^(?:export )?(?:declare )?(?:interface|class|type) ${name}\\b.*(?:\\n+[ }].*)*`, "m"),
-  )?.[0];
+  const [declaration, kind] =
+    text.match(
+      new RegExp(`^(?:export )?(?:declare )?(interface|class|type|function|const) ${name}\\b.*(?:\\n+[ }].*)*`, "m"),
+    ) ?? [];
   if (!declaration) {
     const path = text.match(new RegExp(`^import .*\\b${name}\\b.* from "(\\..*)\\.js"`, "m"))?.[1];
     seen.delete(name);
-    return path ? partsOf(name, join(dirname(file), `${path}.d.ts`), seen) : [];
+    return path ? partsOf(name, join(dirname(file), `${path}.d.ts`), exported, seen) : [];
   }
-  const members = Array.from(declaration.matchAll(/^ {4}(?:readonly |get )?(\w+)\??[:(<]/gm), ([, member]) => member);
-  const bases = declaration.split("\n")[0].match(/\b[A-Z]\w+/g);
-  return [...members, ...(declaration.match(/"\w+"/g) ?? []), ...bases.flatMap((base) => partsOf(base, file, seen))];
+  const members = Array.from(declaration.matchAll(/^ +(?:readonly |get )?(\w+)\??[:(<]/gm), ([, member]) => member);
+  const typesIn = (source) => source.match(/\b[A-Z]\w+/g) ?? [];
+  const bases = kind === "function" || kind === "const" ? [] : typesIn(declaration.split("\n")[0]);
+  const followed = [...bases, ...typesIn(declaration).filter((type) => !exported.has(type))];
+  return [
+    ...members,
+    ...(declaration.match(/"\w+"/g) ?? []),
+    ...followed.flatMap((type) => partsOf(type, file, exported, seen)),
+  ];
 }
 
 /** Every export of every entry point, with its members, options, event types and codes. */
 export function publicApi() {
   const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-  const entries = Object.entries(exports).filter(([, file]) => file.endsWith(".js"));
+  const all = Object.entries(exports)
+    .filter(([, file]) => file.endsWith(".js"))
+    .flatMap(([entry, file]) =>
+      exportsOf(join(root, file.replace(/js$/, "d.ts"))).map(([name, source]) => ({ entry, name, source })),
+    );
+  const exported = new Set(all.map(({ name }) => name));
   return new Map(
-    entries.flatMap(([entry, file]) =>
-      exportsOf(join(root, file.replace(/js$/, "d.ts"))).map(([name, source]) => [
-        `tabagent${entry.slice(1)} ${name}`,
-        [...new Set(partsOf(name, source))].sort(),
-      ]),
-    ),
+    all.map(({ entry, name, source }) => [
+      `tabagent${entry.slice(1)} ${name}`,
+      [...new Set(partsOf(name, source, exported))].sort(),
+    ]),
   );
 }
