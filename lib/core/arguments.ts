@@ -16,7 +16,8 @@ function readInput({ input, error }: ReplyCall, mayBeCut: boolean): { input: Jso
   const refuse = (problem: string) => ({ input: {}, error: `The call did not run: its arguments ${problem}.` });
 
   let value: unknown = input ?? "";
-  if (typeof value === "string" && value.length > MAX_ARGUMENTS_LENGTH) return refuse("are too long");
+  const text = typeof value === "string" ? value : isTooDeep(value) ? "" : JSON.stringify(value);
+  if (text.length > MAX_ARGUMENTS_LENGTH) return refuse("are too long");
   // Twice, since some servers encode the arguments twice.
   for (let pass = 0; pass < 2 && typeof value === "string"; pass++) {
     if (!value.trim()) value = mayBeCut ? undefined : null;

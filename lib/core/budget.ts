@@ -70,10 +70,8 @@ export function preambleMessage({ conversation }: Scope, preamble: Preamble): Me
 }
 
 /** The history as the model gets it. */
-export function promptOf({ conversation: { summary, window, brokenOff } }: Scope): Message[] {
-  const messages = window.slice(0, brokenOff ? -1 : undefined);
-  if (summary) messages.unshift(summary);
-  return messages;
+export function promptOf({ conversation: { summary, sendable } }: Scope): Message[] {
+  return summary ? [summary, ...sendable] : sendable;
 }
 
 /** The size of a run's last prompt. Between evictions a prompt only grows, so the next step adds to it. */

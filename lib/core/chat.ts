@@ -1,5 +1,5 @@
 import type { Formatter } from "./engine.js";
-import { AgentError } from "./errors.js";
+import { AgentError, runAborted } from "./errors.js";
 import type { AgentEvent } from "./events.js";
 import type { ToolCall } from "./message.js";
 import type { Run } from "./run.js";
@@ -38,7 +38,7 @@ async function finalText(run: Run): Promise<string> {
   const { status, text, error } = await run.result;
   if (status === "done") return text;
   if (status === "paused") throw new AgentError("paused", "The run is paused. Answer session.pending, or resume.");
-  throw error ?? new AgentError("aborted", "The run was aborted.");
+  throw error ?? runAborted();
 }
 
 async function* format(

@@ -4,7 +4,7 @@ import { count, countAll } from "./count.js";
 import { AgentError, infoOf, toAgentError } from "./errors.js";
 import { evict, groupsOf } from "./evict.js";
 import { addUsage, type Message, NO_USAGE, textOf } from "./message.js";
-import { preambleOf, wrapModel } from "./model-plugins.js";
+import { preambleOf, throughPlugins } from "./model-plugins.js";
 import type { CompactionOptions } from "./options.js";
 import type { Scope } from "./scope.js";
 
@@ -40,7 +40,7 @@ export async function compact(
   scope.emit({ type: "compaction_triggered", tokens, budget });
   scope.emit({ type: "compaction_started", messageCount: old.length });
   try {
-    const generate = wrapModel(scope, (engine, request) => engine.generate(request, () => {}));
+    const generate = throughPlugins(scope, (engine, request) => engine.generate(request, () => {}));
     const reply = await generate({
       signal: scope.context.signal,
       instructions: instruction,

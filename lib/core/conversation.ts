@@ -51,8 +51,13 @@ export class Conversation {
     return [...this.calls.values()].flatMap((open) => open.pending ?? []);
   }
 
+  /** A copy of the window, without a reply that broke off. */
+  get sendable(): Message[] {
+    return this.window.slice(0, this.#brokenOff ? -1 : undefined);
+  }
+
   /** Whether the last message is a reply that broke off. The next reply takes its place. */
-  get brokenOff(): boolean {
+  get #brokenOff(): boolean {
     const last = this.messages.at(-1);
     return last?.role === "assistant" && last.finishReason === "error";
   }
@@ -115,7 +120,7 @@ export class Conversation {
       if (message.source !== "correction") this.unattendedSteps = 0;
       this.awaitsModel = true;
     } else {
-      if (this.brokenOff && this.messages.pop() === this.window.at(-1)) this.window.pop();
+      if (this.#brokenOff && this.messages.pop() === this.window.at(-1)) this.window.pop();
       for (const call of callsOf(message)) this.calls.set(call.id, { call, answers: new Map() });
       this.#callOrder = [...this.calls.keys()];
       const failed = message.finishReason === "error";

@@ -32,6 +32,7 @@ export interface Formatter {
 }
 
 export interface ModelSettings {
+  /** Default: the provider's own. */
   readonly temperature?: number;
   /** Default: the provider's own, or 4,096 plus any thinking where it requires a figure. */
   readonly maxOutputTokens?: number;

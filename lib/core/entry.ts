@@ -5,6 +5,9 @@ import type { Pending } from "./question.js";
 /** Raise this, with a migration, when an older version could misread a new log. */
 export const FORMAT = 1;
 
+/** For a list of entries, as it is written or imported. It leaves room for a subagent's log inside its parent's. */
+export const MAX_LOG_DEPTH = 256;
+
 /** What a list of sessions shows. Times are milliseconds since 1970. */
 export interface SessionInfo {
   readonly id: string;

@@ -52,6 +52,10 @@ export class AgentError extends Error {
   }
 }
 
+export const runAborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
+
+export const callIsOver = (): AgentError => new AgentError("aborted", "The call is over.");
+
 export function messageOf(error: unknown): string {
   return (error as Partial<Error> | undefined)?.message || String(error);
 }

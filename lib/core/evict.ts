@@ -13,12 +13,11 @@ interface Groups {
 }
 
 /** The window, in the groups that must stay or leave together. */
-export function groupsOf({ window, request, brokenOff }: Conversation): Groups {
-  const shown = window.slice(0, brokenOff ? -1 : undefined);
-  const start = request ? shown.lastIndexOf(request) : shown.length;
-  const current = shown.slice(start);
+export function groupsOf({ sendable, request }: Conversation): Groups {
+  const start = request ? sendable.lastIndexOf(request) : sendable.length;
+  const current = sendable.slice(start);
   const replies = current.filter(({ role }) => role !== "user");
-  return { turns: splitAt("user", shown.slice(0, start)), current, steps: splitAt("assistant", replies) };
+  return { turns: splitAt("user", sendable.slice(0, start)), current, steps: splitAt("assistant", replies) };
 }
 
 function splitAt(role: Message["role"], messages: readonly Message[]): Message[][] {

@@ -1,6 +1,6 @@
 import { abortable, onAbort } from "../runtime/tasks.js";
 import { timeout } from "../runtime/time.js";
-import { AgentError, infoOf, toAgentError } from "./errors.js";
+import { AgentError, infoOf, runAborted, toAgentError } from "./errors.js";
 import { EventQueue } from "./event-queue.js";
 import type { AgentEvent } from "./events.js";
 import { NO_USAGE, textOf } from "./message.js";
@@ -18,22 +18,20 @@ export interface Launch {
   readonly session: Session;
   readonly host: Host;
   /** Runs `work` with the session locked and up to date. Rejects if the session is taken. */
-  exclusively(work: () => Promise<void>, signal: AbortSignal): Promise<void>;
+  takeTurn(work: () => Promise<void>, signal: AbortSignal): Promise<void>;
 }
-
-const aborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
 
 const outcomeOf = (error: AgentError): Partial<RunResult> =>
   error.code === "aborted" ? { status: "aborted" } : { status: "failed", error };
 
 /** A run's life around its task: the lock, the signal and timeout, the events, and a result that never rejects. */
-export function startRun({ session, host, exclusively }: Launch, options: RunOptions, task: Task): Run {
+export function startRun({ session, host, takeTurn }: Launch, options: RunOptions, task: Task): Run {
   const controller = new AbortController();
   const { signal } = controller;
-  const abort = (): void => controller.abort(aborted());
+  const abort = (): void => controller.abort(runAborted());
   const events = new EventQueue(() => {
     abort();
-    return result;
+    return ending;
   });
 
   async function execute(): Promise<RunResult> {
@@ -48,7 +46,7 @@ export function startRun({ session, host, exclusively }: Launch, options: RunOpt
       assertPositive(options, "timeoutMs");
       if (options.engine) assertEngine(options.engine);
       stopListening = onAbort(options.signal, abort);
-      await exclusively(async () => {
+      await takeTurn(async () => {
         scope = new Scope(host, options, { session, app: options.app, signal }, deadline, events);
         outcome = await perform(scope, task, controller);
       }, signal);
@@ -77,8 +75,8 @@ export function startRun({ session, host, exclusively }: Launch, options: RunOpt
     return result;
   }
 
-  const result = execute();
-  return { result, abort, [Symbol.asyncIterator]: () => events };
+  const ending = execute();
+  return { result: ending, abort, [Symbol.asyncIterator]: () => events };
 }
 
 /** An abort does not wait for the task. Whatever is left of it can no longer write. */
@@ -88,7 +86,7 @@ async function perform(scope: Scope, task: Task, controller: AbortController): P
     scope.emit({ type: "run_start", sessionId: session.id });
     signal.throwIfAborted();
     const outcome = await abortable(task(scope), signal);
-    if (scope.moves) await stop(scope, controller, aborted()); // A plugin returned without waiting for the loop.
+    if (scope.moves) await stop(scope, controller, runAborted()); // A plugin returned without waiting for the loop.
     return outcome;
   } catch (thrown) {
     const error = toAgentError(signal.aborted ? signal.reason : thrown);

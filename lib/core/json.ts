@@ -1,3 +1,5 @@
+import { AgentError, messageOf } from "./errors.js";
+
 export type Json = string | number | boolean | null | readonly Json[] | JsonObject;
 export type JsonObject = { readonly [key: string]: Json };
 
@@ -20,8 +22,12 @@ export function isTooDeep(value: unknown, room: number = MAX_JSON_DEPTH): boolea
 
 /** A copy of `value` as it would read back from any store. Throws on cycles and bigints. */
 export function toJson<T>(value: T): T {
-  const text = JSON.stringify(value);
-  return text === undefined ? (undefined as T) : JSON.parse(text);
+  try {
+    const text = JSON.stringify(value);
+    return text && JSON.parse(text);
+  } catch (cause) {
+    throw new AgentError("invalid_input", `This is not JSON: ${messageOf(cause)}`, { cause });
+  }
 }
 
 /** `undefined` if `text` is not JSON. */

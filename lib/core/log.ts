@@ -1,9 +1,10 @@
 import { serial } from "../runtime/tasks.js";
 import { head } from "./clip.js";
 import { Conversation } from "./conversation.js";
-import { type Change, type Entry, FORMAT, type SessionInfo } from "./entry.js";
+import { type Change, type Entry, FORMAT, MAX_LOG_DEPTH, type SessionInfo } from "./entry.js";
 import { isSound } from "./entry-check.js";
 import { AgentError, hasCode } from "./errors.js";
+import { isTooDeep } from "./json.js";
 import { textOf } from "./message.js";
 import { damaged, type Store, storeFailed } from "./store.js";
 
@@ -39,9 +40,7 @@ export class Log {
       for (let attempt = 0; ; attempt++) {
         const changes = decide(this.conversation);
         if (!changes.length) return changes;
-        if (!changes.every(isSound)) {
-          throw new AgentError("invalid_input", `Cannot store this: ${head(JSON.stringify(changes), 200)}`);
-        }
+        changes.forEach(assertStorable);
         const at = Date.now();
         const entries: Entry[] = changes.map((change) => Object.assign({ at }, change));
         if (!this.#length) entries.unshift({ type: "session", format: FORMAT, at });
@@ -69,19 +68,19 @@ export class Log {
       if (format && format > FORMAT) {
         throw new AgentError("newer_format", `Session "${id}" has format ${format}. Update tabagent to open it.`);
       }
-      try {
-        if (!isSound(entry) || (format === FORMAT) !== (this.#length === 0)) throw new Error("Unreadable entry");
-        this.#apply(entry);
-      } catch (cause) {
-        throw damaged(id, this.#length, cause);
-      }
+      this.#apply(entry, () => isSound(entry) && (format === FORMAT) === (this.#length === 0));
       this.info = describe(this.info, entry);
     }
   }
 
-  #apply(entry: Entry): void {
-    if (entry.type === "reset") this.conversation = new Conversation();
-    else this.conversation.apply(entry);
+  #apply(entry: Entry, isReadable?: () => boolean): void {
+    try {
+      if (isReadable && !isReadable()) throw new Error("Unreadable entry");
+      if (entry.type === "reset") this.conversation = new Conversation();
+      else this.conversation.apply(entry);
+    } catch (cause) {
+      throw damaged(this.info.id, this.#length, cause);
+    }
     this.#last = entry;
     this.#length++;
   }
@@ -112,6 +111,15 @@ export class Log {
     this.info = { id, title: "", tags: [], bookmarked: false, createdAt: now, updatedAt: now };
     this.#length = 0;
     this.#last = undefined;
+  }
+}
+
+function assertStorable(change: Change): void {
+  // A message's parts were measured as it was made.
+  const isDeep = change.type !== "message" && isTooDeep([change], MAX_LOG_DEPTH);
+  if (isDeep || !isSound(change)) {
+    const what = isDeep ? "it is nested too deeply." : head(JSON.stringify(change), 200);
+    throw new AgentError("invalid_input", `Cannot store this: ${what}`);
   }
 }
 

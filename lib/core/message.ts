@@ -103,7 +103,8 @@ export function textOf(message: Pick<Message, "content">): string {
 
 /** The user message that began the latest request, and all that has followed it. */
 export function latestRequest(messages: readonly Message[]): Message[] {
-  return messages.slice(messages.findLastIndex((message) => message.role === "user" && !message.source));
+  const start = messages.findLastIndex((message) => message.role === "user" && !message.source);
+  return messages.slice(Math.max(start, 0));
 }
 
 export function callsOf(message: AssistantMessage): ToolCall[] {

@@ -21,7 +21,7 @@ export async function preambleOf(scope: Scope): Promise<Preamble> {
 export type Generate = (engine: Engine, request: ModelRequest) => Promise<Reply>;
 
 /** Puts the plugins' `wrapModel` around `generate`. They see the run's context, and replies whose calls are read. */
-export function wrapModel(scope: Scope, generate: Generate): (request: ModelRequest) => Promise<Reply> {
+export function throughPlugins(scope: Scope, generate: Generate): (request: ModelRequest) => Promise<Reply> {
   const { blueprint, context, engine } = scope;
   if (!blueprint.plugins.length) return (request) => generate(engine, request);
   const wrapped = wrap(

@@ -4,7 +4,7 @@ import { AgentError, hasCode, infoOf, toAgentError } from "./errors.js";
 import type { EngineEvent } from "./events.js";
 import { loadExtras } from "./load-extras.js";
 import type { AssistantMessage } from "./message.js";
-import { type Generate, preambleOf, wrapModel } from "./model-plugins.js";
+import { type Generate, preambleOf, throughPlugins } from "./model-plugins.js";
 import { toAssistantMessage } from "./reply.js";
 import { closeCalls } from "./results.js";
 import type { Scope } from "./scope.js";
@@ -19,7 +19,7 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   const preamble = await preambleOf(scope);
   const toolChoice = options.toolChoice ?? blueprint.toolChoice;
 
-  const generate = wrapModel(scope, attempts(scope));
+  const generate = throughPlugins(scope, attempts(scope));
   const send = ({ messages }: Fitted): Promise<Reply> =>
     generate({
       instructions: preamble.instructions,

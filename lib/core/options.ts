@@ -18,13 +18,17 @@ export interface CompactionOptions {
 }
 
 export interface AgentOptions<App = unknown> extends ModelSettings {
+  /** The model to call, such as `openai({ model })`. */
   readonly engine: Engine;
+  /** Starts every prompt. */
   readonly instructions?: string;
+  /** Their names must differ, also from those of the plugins' tools. */
   readonly tools?: readonly Tool<App>[];
+  /** The first is the outermost wrapper. */
   readonly plugins?: readonly Plugin<App>[];
   /** Default: in memory. */
   readonly store?: Store;
-  /** Model calls for one request. Past it the run fails, and the request leaves the history. Default: 10. */
+  /** Model calls since the user last spoke. Past it the run fails, and the request leaves the history. Default: 10. */
   readonly maxSteps?: number;
   /** For a whole run. Default: none. */
   readonly timeoutMs?: number;

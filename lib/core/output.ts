@@ -1,7 +1,7 @@
 import { newId } from "../runtime/ids.js";
 import { isTooDeep, parseJson } from "./json.js";
 import { type Message, textOf } from "./message.js";
-import { validate } from "./schema.js";
+import { type Schema, validate } from "./schema.js";
 import type { Scope } from "./scope.js";
 
 /** Checks the final reply against the request's schema. If it fails, logs a correction and returns `undefined`. */
@@ -12,8 +12,7 @@ export async function acceptOutput(scope: Scope): Promise<{ output?: unknown } |
   // A refusal, a length stop or an abort is not the model's attempt at an answer, and asking again would not help.
   if (!schema || !output || reply?.role !== "assistant" || reply.finishReason !== "stop") return {};
 
-  const json = readJson(textOf(reply));
-  const { value, problems } = json === undefined ? { problems: "It is not JSON." } : await validate(schema, json);
+  const { value, problems } = await check(schema, readJson(textOf(reply)));
   if (problems === undefined) return { output: value };
 
   const text = `That answer is invalid:\n${problems}\nReply with only JSON that fits this schema: ${JSON.stringify(output)}`;
@@ -22,10 +21,14 @@ export async function acceptOutput(scope: Scope): Promise<{ output?: unknown } |
   return undefined;
 }
 
+async function check(schema: Schema, json: unknown): ReturnType<typeof validate> {
+  if (json === undefined) return { problems: "It is not JSON." };
+  return isTooDeep(json) ? { problems: "It is nested too deeply." } : validate(schema, json);
+}
+
 /** Models without a JSON mode tend to put a Markdown fence around it. */
 function readJson(text: string): unknown {
-  let json = parseJson(text);
-  if (json === undefined)
-    json = parseJson(text.slice(text.indexOf("```") + 3, text.lastIndexOf("```")).replace(/^json/i, ""));
-  return isTooDeep(json) ? undefined : json;
+  const json = parseJson(text);
+  if (json !== undefined) return json;
+  return parseJson(text.slice(text.indexOf("```") + 3, text.lastIndexOf("```")).replace(/^json/i, ""));
 }

@@ -29,7 +29,7 @@ export function runPipeline(scope: Scope, input?: Input, onLogged?: () => void):
     }
     scope.engaged = true;
     const outcome = await loop(scope);
-    // A run that called no model still reports the reply that it carried on from.
+    // For the wrappers to see. A run that called no model still reports the reply that it carried on from.
     const { messages, request, pending } = scope.conversation;
     const last = messages.findLast((message) => message.role === "assistant" || message === request);
     const reply = last?.role === "assistant" ? last : undefined;

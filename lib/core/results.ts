@@ -12,7 +12,15 @@ export const MAY_HAVE_RUN = "It may or may not have taken effect. Check before y
 export const OUTCOME_UNKNOWN = `The tool was interrupted: outcome unknown. ${MAY_HAVE_RUN}`;
 
 const RESULT_KEYS = ["content", "details", "error", "endRun"];
-const ERROR_KINDS: unknown[] = [undefined, "failed", "invalid", "timeout", "denied", "aborted", "outcome_unknown"];
+const ERROR_KINDS: unknown[] = [
+  undefined,
+  "failed",
+  "invalid",
+  "timeout",
+  "denied",
+  "aborted",
+  "outcome_unknown",
+] satisfies ToolResult["error"][];
 
 /** What a tool returned, as a result. Data that merely has a `content` field among others is still data. */
 export function toResult(value: unknown): ToolResult {

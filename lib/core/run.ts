@@ -7,6 +7,7 @@ import type { Schema } from "./schema.js";
 
 /** Model settings given here overrule the agent's. */
 export interface RunOptions<App = unknown, Output extends Schema = Schema> extends ModelSettings {
+  /** Aborts the run. */
   readonly signal?: AbortSignal;
   /** `false` makes the requests non-streaming. Each reply then comes as one delta. Default: `true`. */
   readonly stream?: boolean;

@@ -1,10 +1,11 @@
 import { isObject, type JsonObject } from "./json.js";
 
 /** What a `$ref` within a schema points at, or `undefined`. */
-export function resolveRef(root: unknown, ref: unknown): JsonObject | undefined {
-  if (typeof ref !== "string" || !/^#(\/|$)/.test(ref)) return undefined;
-  let node = root;
-  for (const key of ref.split("/").slice(1).map(decodeStep)) {
+export function resolveRef(root: JsonObject | undefined, ref: unknown): JsonObject | undefined {
+  const [, base, pointer = ""] = (typeof ref === "string" && /^([^#]*)#?(\/.*)?$/s.exec(ref)) || [];
+  if (base === undefined || (base && base !== root?.$id)) return undefined;
+  let node: unknown = root;
+  for (const key of pointer.split("/").slice(1).map(decodeStep)) {
     node = node && Object.hasOwn(node, key) && node[key as keyof object];
   }
   return isObject(node) ? (node as JsonObject) : undefined;

@@ -5,7 +5,7 @@ import type { Audience } from "./audience.js";
 import type { Conversation } from "./conversation.js";
 import type { Engine } from "./engine.js";
 import type { Change } from "./entry.js";
-import { AgentError, toAgentError } from "./errors.js";
+import { AgentError, callIsOver, toAgentError } from "./errors.js";
 import type { EventQueue } from "./event-queue.js";
 import type { AgentEvent } from "./events.js";
 import type { Log } from "./log.js";
@@ -22,7 +22,7 @@ export interface Host {
   readonly blueprint: Blueprint;
   readonly log: Log;
   readonly audience: Audience;
-  /** The session's current tools, which plugins may change from step to step. */
+  /** The last step's tools, kept so that the same tools give the same object. */
   toolbox: Toolbox;
 }
 
@@ -109,7 +109,7 @@ export class Scope {
       isOpen = calls.has(callId);
       return isOpen ? [change] : [];
     });
-    if (!isOpen) throw new AgentError("aborted", "The call is over.");
+    if (!isOpen) throw callIsOver();
   }
 
   /** As `commit`, but also after an abort, to leave the history in order. */

@@ -116,7 +116,7 @@ export class Session<App = unknown> {
       await logAnswer(scope, pending, answer);
       return runPipeline(scope);
     };
-    return this.#run(options, task, true);
+    return this.#run(options, task, "wait");
   }
 
   /** Resolves to the answer, and rejects unless the run is done. */
@@ -180,7 +180,7 @@ export class Session<App = unknown> {
 
   /** Renames, tags or bookmarks. */
   update(labels: Labels): Promise<void> {
-    return this.#append(() => ({ type: "labels", labels: toJson(labels) }));
+    return this.#append(() => ({ type: "labels", labels: toJson({ ...labels }) }));
   }
 
   /** Starts afresh, with no history, state, context or standing approvals. The earlier entries stay in the log. */
@@ -199,13 +199,13 @@ export class Session<App = unknown> {
     return (formatter ?? (options?.engine ?? engine).formatter)?.();
   }
 
-  #run<Output>(options: RunOptions<App> | undefined, task: Task, queued?: boolean): Run<Output> {
-    const exclusively = async (work: () => Promise<void>, signal: AbortSignal): Promise<void> => {
+  #run<Output>(options: RunOptions<App> | undefined, task: Task, ifBusy?: "wait"): Run<Output> {
+    const takeTurn = async (work: () => Promise<void>, signal: AbortSignal): Promise<void> => {
       // Every run waits for one that is only tidying up, so that "stop, then ask again" works.
-      while (this.#holding && (queued || this.#signal?.aborted)) await abortable(this.#holding, signal);
+      while (this.#holding && (ifBusy === "wait" || this.#signal?.aborted)) await abortable(this.#holding, signal);
       return this.#exclusively(work, signal);
     };
-    return startRun({ session: this, host: this.#host, exclusively }, options ?? {}, task) as Run<Output>;
+    return startRun({ session: this, host: this.#host, takeTurn }, options ?? {}, task) as Run<Output>;
   }
 
   async #exclusively(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {

@@ -3,7 +3,7 @@ import { timeout } from "../runtime/time.js";
 import { askPerson } from "./ask.js";
 import { grantOf, type OpenCall } from "./conversation.js";
 import type { Change } from "./entry.js";
-import { AgentError, infoOf } from "./errors.js";
+import { AgentError, callIsOver, infoOf } from "./errors.js";
 import type { AgentEvent } from "./events.js";
 import { type Json, toJson } from "./json.js";
 import type { ToolUse } from "./plugin.js";
@@ -21,7 +21,7 @@ export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, 
   if (!decision) {
     const rule = use.needsApproval ?? tool.needsApproval;
     const approval = typeof rule === "function" ? await rule(input as never, scope.context) : rule;
-    const question = approval && ({ ...(approval !== true && approval), kind: "approval" } as const);
+    const question = approval && ({ ...(typeof approval === "object" && approval), kind: "approval" } as const);
     if (question && !scope.conversation.allowed.has(grantOf(name, question))) {
       decision = await askPerson(scope, open, use, callId, question);
     }
@@ -64,11 +64,11 @@ async function runOnce(
   const emit = (event: AgentEvent): void => {
     if (live) scope.emit(event);
   };
-  const assertLive = (): void => {
-    if (!live) throw new AgentError("aborted", "The call is over.");
+  const assertNotOver = (): void => {
+    if (!live) throw callIsOver();
   };
   const record = (change: Change): Promise<void> => {
-    assertLive();
+    assertNotOver();
     return scope.commitFor(callId, change);
   };
   const ask = async (question: Question): Promise<Json | undefined> => {
@@ -78,7 +78,7 @@ async function runOnce(
     const id = `${callId}/${question.key ?? `${words}/${asked.filter((other) => other === words).length}`}`;
     if (open.answers.has(id)) return open.answers.get(id);
     try {
-      assertLive();
+      assertNotOver();
       const answer = await timer.excluding(askPerson(scope, open, use, id, question));
       await record({ type: "start", callId });
       return answer;

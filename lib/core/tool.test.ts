@@ -157,6 +157,14 @@ test("any number of calls and runs put one listener on a signal, since Node warn
   expect(listenersOn(signal)).toBe(0);
 });
 
+test("a signal that a framework has wrapped in a proxy still aborts the run", async () => {
+  const controller = new AbortController();
+  const get = (target, key) => (typeof target[key] === "function" ? target[key].bind(target) : target[key]);
+  const stop = simple("stop", () => never(controller.abort()));
+  const { session } = await open([calls("stop")], { tools: [stop] });
+  expect((await session.send("go", { signal: new Proxy(controller.signal, { get }) }).result).status).toBe("aborted");
+});
+
 test("a result has details for the UI, and can end the run", async () => {
   const finish = simple("finish", () => ({ content: "bye", details: { at: new Date(0) }, endRun: true }));
   const { session, engine } = await open([calls("finish")], { tools: [finish] });
@@ -195,8 +203,9 @@ test("a tool cannot change the history through its input", async () => {
   expect(session.messages[1].content[0].input).toEqual({ list: [1] });
 });
 
-test("arguments past the limit are refused", async () => {
-  const { session } = await open([{ calls: [call("t", `{"a":"${"x".repeat(16e6)}"}`)] }, "ok"], {
+test.each(["text", "an object"])("arguments past the limit are refused, as %s", async (form) => {
+  const input = { a: "x".repeat(16e6) };
+  const { session } = await open([{ calls: [call("t", form === "text" ? JSON.stringify(input) : input)] }, "ok"], {
     tools: [simple("t", never)],
   });
   await session.chat("go", { stream: false });

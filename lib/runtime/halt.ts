@@ -31,7 +31,7 @@ export class Halt {
     if (this.#stopped) listener(this.#stopped.reason);
   }
 
-  /** Rejects as soon as `abort` is called, even if `work` takes no notice. */
+  /** Rejects as soon as `abort` is called, even if `work` takes no notice. It takes the place of any listener. */
   race<T>(work: () => T | Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       this.listen(reject);

@@ -9,25 +9,29 @@ export function spawn(task: () => unknown): void {
 }
 
 /** A signal gets one real listener for all of ours. In Node each is slow to add, and the eleventh prints a warning. */
-const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+const hubs = new WeakMap<AbortSignal, Hub>();
 
-function callListeners(this: AbortSignal): void {
-  for (const listener of listeners.get(this) ?? []) spawn(listener);
+class Hub extends Set<() => void> {
+  handleEvent(): void {
+    this.forEach(spawn);
+  }
 }
 
 /** Calls `listener` when `signal` aborts, or now if it has. Returns a function that stops listening. */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
-  if (signal?.aborted) listener();
-  if (!signal) return () => {};
-  const all = listeners.get(signal) ?? new Set();
-  if (!all.size) {
-    listeners.set(signal, all);
-    signal.addEventListener("abort", callListeners);
+  if (!signal || signal.aborted) {
+    if (signal) listener();
+    return () => {};
   }
-  all.add(listener);
+  const hub = hubs.get(signal) ?? new Hub();
+  if (!hub.size) {
+    hubs.set(signal, hub);
+    signal.addEventListener("abort", hub);
+  }
+  hub.add(listener);
   return () => {
-    all.delete(listener);
-    if (!all.size) signal.removeEventListener("abort", callListeners);
+    hub.delete(listener);
+    if (!hub.size) signal.removeEventListener("abort", hub);
   };
 }
 

@@ -15,23 +15,23 @@ export function timeout(ms: number, expire: () => void): Timeout {
   let remaining = ms;
   let since = 0;
   let holds = 1;
-  const release = (): void => {
+  const resume = (): void => {
     if (--holds || remaining > LONGEST_DELAY) return;
     since = performance.now();
     timer = setTimeout(expire, remaining);
   };
-  const clear = (): void => {
+  const hold = (): void => {
     holds++;
     clearTimeout(timer);
   };
-  release();
+  resume();
   return {
     excluding(wait) {
       if (!holds) remaining -= performance.now() - since;
-      clear();
-      return wait.finally(release);
+      hold();
+      return wait.finally(resume);
     },
-    clear,
+    clear: hold,
   };
 }
 

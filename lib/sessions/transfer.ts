@@ -1,7 +1,7 @@
 import type { Agent } from "../core/agent.js";
-import type { Entry } from "../core/entry.js";
+import { type Entry, MAX_LOG_DEPTH } from "../core/entry.js";
 import { AgentError, hasCode, messageOf } from "../core/errors.js";
-import { isObject, isTooDeep, MAX_JSON_DEPTH } from "../core/json.js";
+import { isObject, isTooDeep } from "../core/json.js";
 import type { Session } from "../core/session.js";
 import type { Store } from "../core/store.js";
 import { newId } from "../runtime/ids.js";
@@ -44,6 +44,6 @@ async function parse(file: string | Blob | Uint8Array): Promise<{ id: string; en
   if (!id || typeof id !== "string" || !Array.isArray(entries) || !entries.length)
     throw new Error("it has no id or no entries.");
   if (!entries.every((entry) => Number.isFinite(entry?.at))) throw new Error("an entry has no time.");
-  if (isTooDeep(entries, MAX_JSON_DEPTH * 2)) throw new Error("it is nested too deeply.");
+  if (isTooDeep(entries, MAX_LOG_DEPTH)) throw new Error("it is nested too deeply.");
   return { id, entries };
 }

@@ -9,6 +9,7 @@ import { exchange } from "./exchange.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
 import type { Protocol, Target } from "./protocol.js";
+import { assertSize } from "./read.js";
 import type { RefusedImages } from "./refused-images.js";
 import { stringify } from "./wire.js";
 
@@ -37,13 +38,6 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
 
   let images: RefusedImages | undefined;
 
-  async function leaveOutImages({ code, message }: AgentError, request: ModelRequest): Promise<boolean> {
-    if (code !== "bad_request" || !/image|download|\burl\b/i.test(message)) return false;
-    const { RefusedImages } = await load(import("./refused-images.js"));
-    images ??= new RefusedImages();
-    return images.leaveOutMore(request);
-  }
-
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     const { signal, stream } = request;
     const protocol = typeof provider.protocol === "function" ? await load(provider.protocol()) : provider.protocol;
@@ -57,7 +51,10 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
       const key = (typeof options.apiKey === "function" ? await options.apiKey() : options.apiKey)?.trim();
       const headers = toHeaders(protocol.headers(key, target), options.headers);
       let shown = false;
+      let length = 0;
       const decoder = protocol.decoder((event) => {
+        if (event.type !== "retry") length += event.text.length;
+        assertSize(length);
         if (!stream) return;
         shown ||= event.type !== "tool_input_delta";
         emit(event);
@@ -81,9 +78,15 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
         );
         // Text that was shown cannot be taken back, and a second attempt would show it twice.
         if (shown) throw error;
-        if (protocol.recover?.(error, request, target) || (await leaveOutImages(error, request))) {
+        const again = (): Promise<Reply> => {
           emit({ type: "retry", attempt, delayMs: 0, error: infoOf(error) });
           return generate(request, emit);
+        };
+        if (protocol.recover?.(error, request, target)) return again();
+        if (mayBeAboutAnImage(error)) {
+          const { RefusedImages } = await load(import("./refused-images.js"));
+          images ??= new RefusedImages();
+          return images.retry(request, again) ?? Promise.reject(error);
         }
         if (!failure.retryable || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
         emit({ type: "retry", attempt, delayMs, error: infoOf(error) });
@@ -93,6 +96,10 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   }
 
   return { id: target.id, contextWindow, vision, generate };
+}
+
+function mayBeAboutAnImage({ code, message }: AgentError): boolean {
+  return code === "unsupported" || (code === "bad_request" && /image|download|\burl\b/i.test(message));
 }
 
 /** Waits for code that loads on first use, which in a page takes the network. */

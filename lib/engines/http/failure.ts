@@ -71,7 +71,8 @@ function causeOf(status: number, words: string): [code: ErrorCode, advice: strin
     return ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."];
   }
   // For a model without vision, llama.cpp answers 500 and OpenRouter 404.
-  if (words.includes("image input")) return ["bad_request", "The model cannot see images."];
+  if (/support image input|image input is not supported/.test(words))
+    return ["unsupported", "The model cannot see images."];
   if (status === 404 || UNKNOWN_MODEL.test(words)) {
     return ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."];
   }

@@ -145,6 +145,15 @@ describe.each(PROTOCOLS)("$name", (protocol) => {
     expect(await session.chat("again")).toBe("ok");
   });
 
+  test("a reply that goes on in sound events is refused at the limit", async () => {
+    const send = (response, events) => {
+      const piece = events.find((event) => event.includes("MARK")).replace("MARK", "x".repeat(2 ** 20));
+      response.end(events.map((event) => (event.includes("MARK") ? piece.repeat(31) : event)).join(""));
+    };
+    const { session } = await talk(protocol, [{ text: "MARK", send }]);
+    expect((await session.send("go").result).error.message).toMatch(/larger than the limit of 32000000 characters/);
+  });
+
   test("an event of 8 MB is read", async () => {
     const text = "x".repeat(8_000_000);
     const { session } = await talk(protocol, [{ text }]);

@@ -5,20 +5,18 @@ import { Failure, refusal, retryAfterMs } from "./failure.js";
 import type { Decoder } from "./protocol.js";
 import { EventFramer } from "./sse.js";
 
-/** For one event, or one non-streaming reply, in characters. */
-const MAX_PAYLOAD_LENGTH = 32_000_000;
+/** For a reply's text, thinking and arguments together, and for any one event or document. In characters. */
+const MAX_REPLY_LENGTH = 32_000_000;
 
 const unreadable = (detail: string): Failure =>
   new Failure("provider", "The server's reply is not in this API's format. Check baseURL.", detail);
-const tooLarge = (): Failure =>
-  new Failure(
-    "provider",
-    `A piece of the reply is larger than the limit of ${MAX_PAYLOAD_LENGTH} characters.`,
-    "",
-    false,
-  );
 const dropped = (detail?: string): Failure =>
   new Failure("network", "The connection dropped before the reply was complete. Resume to try again.", detail);
+
+export function assertSize(length: number): void {
+  if (length <= MAX_REPLY_LENGTH) return;
+  throw new Failure("provider", `The reply is larger than the limit of ${MAX_REPLY_LENGTH} characters.`, "", false);
+}
 
 /** Feeds a response to `decoder`, and throws a `Failure` unless it held a whole reply. */
 export async function readResponse(
@@ -35,7 +33,7 @@ export async function readResponse(
     try {
       error = decoder.push(payload);
     } catch (cause) {
-      throw unreadable(messageOf(cause));
+      throw cause instanceof Failure ? cause : unreadable(messageOf(cause));
     }
     if (error) throw refusal(error);
   };
@@ -72,7 +70,7 @@ export async function readResponse(
       if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(chunk);
       if (isStream) events.feed(chunk);
       else document += chunk;
-      if (events.buffered + document.length > MAX_PAYLOAD_LENGTH) throw tooLarge();
+      assertSize(events.buffered + document.length);
     }
   } finally {
     cancel();

@@ -1,8 +1,11 @@
 import { createAgent } from "tabagent";
+import { fallback } from "tabagent/models";
+import { scripted } from "tabagent/testing";
+import { withTextTools } from "tabagent/text";
 import { describe, expect, test } from "vitest";
 import { calls, simple } from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
-import { ANTHROPIC, CHAT, GEMINI, RESPONSES, talk } from "../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, RESPONSES, serve, talk } from "../../../e2e/support/protocols.ts";
 
 const GONE = "https://example.com/gone.png";
 const [good, bad] = [PNG, GONE].map((source) => ({ type: "image", source }));
@@ -47,4 +50,41 @@ describe.each([
     expect(await (await agent.with({ store }).session(session.id)).chat(["and this?", good])).toBe("ok");
     expect(sent()).toContain(PNG);
   });
+});
+
+const refusing = (message, status) => Response.json({ error: { message } }, { status });
+
+test("an image stays in if leaving it out did not help", async () => {
+  const failures = [];
+  const { session, requests } = await talk(
+    CHAT,
+    [],
+    {},
+    { fetch: async (...args) => failures.shift() ?? fetch(...args) },
+  );
+  await session.chat(["one", good]);
+  failures.push(refusing("Invalid image", 400), refusing("Slow down", 429));
+  expect((await session.send("two").result).error.code).toBe("rate_limit");
+  await session.chat("three");
+  expect(JSON.stringify(requests.at(-1))).toContain(PNG);
+});
+
+test("under withTextTools, a refused image costs only the run that brings it", async () => {
+  const picky = async (url, init) => (init.body.includes(GONE) ? refusing("Invalid image", 400) : fetch(url, init));
+  const { engine } = await serve(CHAT, [], { fetch: picky });
+  const session = await createAgent({ engine: withTextTools(engine) }).session();
+  expect((await session.send(["one", bad]).result).error.code).toBe("bad_request");
+  expect(await session.chat("two")).toBe("ok");
+});
+
+test("a model without vision passes a new image to the next engine, and a passing failure is tried again", async () => {
+  const failures = [refusing("No endpoints found that support image input", 404)];
+  const { engine } = await serve(CHAT, [], {
+    maxRetries: 1,
+    fetch: async (...args) => failures.shift() ?? fetch(...args),
+  });
+  const agent = createAgent({ engine: fallback([engine, scripted(["seen"])]) });
+  expect(await (await agent.session()).chat([good])).toBe("seen");
+  failures.push(refusing("Temporary failure while processing image input", 503));
+  expect(await (await agent.session()).chat([good])).toBe("ok");
 });

@@ -1,5 +1,5 @@
 // Loaded once a server refuses an image. It imports no code, so that its chunk does not split the core's.
-import type { ModelRequest } from "../../core/engine.js";
+import type { ModelRequest, Reply } from "../../core/engine.js";
 import type { ContentPart, Message } from "../../core/message.js";
 
 const NOTE: ContentPart = { type: "text", text: "[image omitted] The provider refused it, or another image." };
@@ -11,6 +11,8 @@ const NOTE: ContentPart = { type: "text", text: "[image omitted] The provider re
  */
 export class RefusedImages {
   readonly #leftOut = new WeakSet<ContentPart>();
+  /** The id of the user message in which each image was first refused. */
+  readonly #sentIn = new WeakMap<ContentPart, string>();
 
   withNotes(request: ModelRequest): ModelRequest {
     const messages = request.messages.map((message) =>
@@ -22,19 +24,29 @@ export class RefusedImages {
   }
 
   /**
-   * Returns whether the request is worth sending again. Errors do not say which image it was, so the first suspects are
-   * those that no reply has followed, and then the rest.
+   * Calls `send` with more images left out, or returns `undefined` if none is left to suspect. Errors do not say which
+   * image it was, so the first suspects are those that no reply has followed. They stay out only if that helps.
    */
-  leaveOutMore({ messages }: ModelRequest): boolean {
-    const earlier = messages.at(-1)?.role === "user" ? messages.slice(0, -1) : messages;
-    const unanswered = earlier.slice(earlier.findLastIndex(({ role }) => role === "assistant") + 1);
-    const suspects = [unanswered, earlier]
-      .map((some) => imagesIn(some).filter((image) => !this.#leftOut.has(image)))
+  retry({ messages }: ModelRequest, send: () => Promise<Reply>): Promise<Reply> | undefined {
+    const justSent = this.#justSent(messages.at(-1));
+    const unanswered = messages.slice(messages.findLastIndex(({ role }) => role === "assistant") + 1);
+    const suspects = [unanswered, messages]
+      .map((some) => imagesIn(some).filter((image) => !this.#leftOut.has(image) && !justSent.includes(image)))
       .find((images) => images.length);
-    if (suspects) for (const image of suspects) this.#leftOut.add(image);
-    // Leaving them all out did not help, so the fault lies elsewhere.
-    else for (const image of imagesIn(earlier)) this.#leftOut.delete(image);
-    return !!suspects;
+    if (!suspects) return undefined;
+    for (const image of suspects) this.#leftOut.add(image);
+    return send().catch((error: unknown) => {
+      for (const image of suspects) this.#leftOut.delete(image);
+      throw error;
+    });
+  }
+
+  /** Not simply all of its images, since `withTextTools` merges unanswered messages into the last one. */
+  #justSent(last: Message | undefined): ContentPart[] {
+    if (last?.role !== "user") return [];
+    const images = imagesIn([last]);
+    for (const image of images) if (!this.#sentIn.has(image)) this.#sentIn.set(image, last.id);
+    return images.filter((image) => this.#sentIn.get(image) === last.id);
   }
 }
 

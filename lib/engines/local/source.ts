@@ -24,8 +24,9 @@ export function locate(model: string, options: SourceOptions): Source {
   const isRemote = /^https?:/i.test(model) || (HUB_ID.test(model) && !fs.existsSync(path.join(model, "config.json")));
   if (!isRemote) return { folder: path.resolve(model) };
   const url = urlOf(model, options);
-  const caches = process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache");
-  return { url, folder: path.resolve(options.cacheDir ?? path.join(caches, "tabagent"), encodeURIComponent(url)) };
+  const root =
+    options.cacheDir ?? path.join(process.env.XDG_CACHE_HOME || path.join(os.homedir(), ".cache"), "tabagent");
+  return { url, folder: path.resolve(root, encodeURIComponent(url)) };
 }
 
 function urlOf(model: string, { hubURL = "https://huggingface.co", revision = "main" }: SourceOptions): string {

@@ -87,8 +87,11 @@ function fromUrl(url: string | URL): Source {
       const response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) }).catch((cause: unknown) => {
         throw new Error(`The request failed (${messageOf(cause)}). Check the URL, and that CORS allows it.`, { cause });
       });
-      const { bytes, truncated } = await readBody(response, response.ok ? MAX_FILE_BYTES : 0);
-      if (!response.ok) throw new Error(`The server answered with HTTP ${response.status}.`);
+      if (!response.ok) {
+        response.body?.cancel().catch(() => {});
+        throw new Error(`The server answered with HTTP ${response.status}.`);
+      }
+      const { bytes, truncated } = await readBody(response, MAX_FILE_BYTES);
       if (truncated) throw tooLarge();
       return bytes;
     },

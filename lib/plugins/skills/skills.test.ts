@@ -11,12 +11,13 @@ const pdf = { name: "pdf", description: "For PDFs", body: "PDF BODY", triggers: 
 const toolsOf = ({ tools }) => tools.map(({ name }) => name);
 
 test("skills come from code, a workspace and URLs, and broken ones are named", async () => {
-  const server = await listen(({ url }, response) =>
-    url.startsWith("/far/SKILL.md")
-      ? response.end(file(""))
-      : url === "/big.md"
-        ? response.end(Buffer.alloc(5e6))
-        : response.writeHead(404).end(),
+  const server = await listen(
+    ({ url }, response) =>
+      url.startsWith("/far/SKILL.md")
+        ? response.end(file(""))
+        : url === "/big.md"
+          ? response.end(Buffer.alloc(5e6))
+          : response.writeHead(404).flushHeaders(), // Its body never comes.
   );
   onTestFinished(server.close);
   const workspace = memoryWorkspace({

@@ -126,12 +126,13 @@ test.each([
   [{ $ref: "#/$defs/code" }, "9000", "9000"],
   [{ $ref: "#/$defs/zip%20code" }, "9000", "9000"],
   [{ $ref: "#/$defs/100%" }, "9000", "9000"],
+  [{ $ref: "urn:train#/$defs/code" }, "9000", "9000"],
   [{ $ref: "#/$defs/loop" }, "1", 1],
   [{}, "1 apple", "1 apple"],
 ])("xml types a value by %j: %s", (schema, text, value) => {
   const code = { type: "string" };
   const $defs = { code, "zip code": code, "100%": code, loop: { $ref: "#/$defs/loop" } };
-  const tools = [{ name: "find_train", parameters: { properties: { x: schema }, $defs } }];
+  const tools = [{ name: "find_train", parameters: { $id: "urn:train", properties: { x: schema }, $defs } }];
   expect(PARSERS.xml.parse(xml(parameter("x", text)), tools)).toEqual([call("find_train", { x: value })]);
 });
 
