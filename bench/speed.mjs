@@ -8,20 +8,27 @@ const CELLS = [
   { label: "ms/200 KB", kind: "args", size: 200_000, divisor: 1 },
 ];
 
-/** The two figures that targets rest on are measured several times, in turns, so that drift hits both alike. */
+/** A machine's speed drifts, so each of our ratios is of two neighbouring measurements, and there are many. */
 const ROUNDS = 11;
 
 async function compare(peers, measure) {
   const rows = {};
   for (const { label, kind, size, divisor } of CELLS) {
-    const costs = { floor: [], tabagent: [] };
+    const show = (library, cost, note) => {
+      rows[library] = { ...rows[library], [label]: `${round(cost / divisor)}${note}` };
+    };
+    const [floors, ours] = [[], []];
     for (let turn = 0; turn < ROUNDS; turn++) {
-      for (const library of ["floor", "tabagent"]) costs[library].push(await measure(library, kind, size));
+      floors.push(await measure("floor", kind, size));
+      ours.push(await measure("tabagent", kind, size));
     }
-    for (const peer of peers) costs[peer] = [await measure(peer, kind, size)];
-    for (const [library, samples] of Object.entries(costs)) {
-      const ratio = median(samples) / median(costs.floor);
-      rows[library] = { ...rows[library], [label]: `${round(median(samples) / divisor)} (${ratio.toFixed(2)}×)` };
+    const ratios = ours.map((cost, turn) => cost / floors[turn]);
+    const [least, middle, most] = [Math.min(...ratios), median(ratios), Math.max(...ratios)].map((x) => x.toFixed(2));
+    show("floor", median(floors), "");
+    show("tabagent", median(ours), ` (${middle}×, from ${least} to ${most})`);
+    for (const peer of peers) {
+      const cost = await measure(peer, kind, size);
+      show(peer, cost, ` (${(cost / median(floors)).toFixed(2)}×)`);
     }
   }
   return rows;
