@@ -6,7 +6,7 @@ import { responsesBody } from "./responses-request.js";
 
 export const protocol: Protocol = {
   headers: authHeaders,
-  encode: (request, target) => ({ path: "/responses", body: responsesBody(request, target) }),
+  encode: async (request, target) => ({ path: "/responses", body: await responsesBody(request, target) }),
   decoder: (emit) => new ResponseDecoder(emit),
   recover: disownSignatures,
 };

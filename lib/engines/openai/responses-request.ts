@@ -11,15 +11,15 @@ import { systemPrompt } from "../../core/prompt-text.js";
 import { readable, replayable } from "../http/history.js";
 import type { Target } from "../http/protocol.js";
 import { functionOf, WireIds } from "../http/wire.js";
+import { adapt } from "./adapt.js";
 import { canReason, reasoningOf } from "./provider.js";
-import { adaptSchemas } from "./schemas.js";
 
 const IMAGE_FORMATS = /^image\/(png|jpeg|gif|webp)$/;
 const MIN_OUTPUT_TOKENS = 16;
 
 /** Returns `object` so that the declarations do not need the `openai` package, whose types check this file. */
-export function responsesBody(asked: ModelRequest, target: Target): object {
-  const { request, format } = adaptSchemas(asked, target, true);
+export async function responsesBody(asked: ModelRequest, target: Target): Promise<object> {
+  const { request, format } = await adapt(asked, target, true);
   const { tools, toolChoice, maxOutputTokens } = request;
   const { effort, temperature } = reasoningOf(request, target.model);
   const ids = new WireIds(target);

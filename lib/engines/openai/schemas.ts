@@ -4,7 +4,7 @@ import { askInWords, toolsOrSchema } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { closedSchema, remembered, toolSchema } from "../http/schema.js";
 
-export interface OutputFormat {
+interface OutputFormat {
   readonly name: string;
   readonly schema: JsonObject;
   readonly strict: boolean;

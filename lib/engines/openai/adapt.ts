@@ -1,0 +1,33 @@
+import type { ModelRequest, ToolSpec } from "../../core/engine.js";
+import { isObject, type JsonObject } from "../../core/json.js";
+import { load } from "../http/engine.js";
+import type { Target } from "../http/protocol.js";
+import type { adaptSchemas } from "./schemas.js";
+
+/** As `adaptSchemas`. Most schemas are accepted as they are, and then the code that adapts them stays out of the page. */
+export async function adapt(
+  request: ModelRequest,
+  target: Target,
+  hasStrictMode: boolean,
+): Promise<ReturnType<typeof adaptSchemas>> {
+  if (!request.output && !needAdapting(request.tools)) return { request };
+  return (await load(import("./schemas.js"))).adaptSchemas(request, target, hasStrictMode);
+}
+
+const verdicts = new WeakMap<readonly ToolSpec[], boolean>();
+
+function needAdapting(tools: readonly ToolSpec[]): boolean {
+  const verdict = verdicts.get(tools) ?? tools.some(isUnusual);
+  verdicts.set(tools, verdict);
+  return verdict;
+}
+
+function isUnusual({ parameters }: ToolSpec): boolean {
+  return Object.keys(parameters).some((key) => /Of$|^(not|enum|const|\$ref)$/.test(key)) || lacksItems(parameters);
+}
+
+function lacksItems(node: unknown): boolean {
+  if (!node || typeof node !== "object") return false;
+  const { type, items } = node as JsonObject;
+  return ([type].flat().includes("array") && !isObject(items)) || Object.values(node).some(lacksItems);
+}
