@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { chromium } from "@playwright/test";
 import { build } from "esbuild";
-import { findChromium } from "../scripts/browser.mjs";
+import { findChromium, LOOPBACK_ONLY } from "../scripts/browser.mjs";
 import { here } from "./harness.mjs";
 
 const ORIGIN = "http://localhost:18098"; // Answered from memory, and never opened.
@@ -32,7 +32,7 @@ export async function inPage(files, work) {
   // A profile on disk, since IndexedDB in a private context lives in memory.
   const context = await chromium.launchPersistentContext("", {
     executablePath: await findChromium(),
-    args: ["--js-flags=--expose-gc"],
+    args: [LOOPBACK_ONLY, "--js-flags=--expose-gc"],
   });
   try {
     const page = await context.newPage();

@@ -1,26 +1,22 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import { tmpdir } from "node:os";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { npm } from "../scripts/install.mjs";
+import { listen } from "./support/serve.ts";
+import { scratchFolder } from "./support/stores.ts";
 
 /** Installs a package from a server on loopback that answers with `respond`. */
 async function installFrom(respond) {
-  const app = mkdtempSync(join(tmpdir(), "tabagent-install-"));
+  const app = scratchFolder();
   mkdirSync(join(app, "source"));
   writeFileSync(join(app, "package.json"), "{}");
   writeFileSync(join(app, "source/package.json"), '{ "name": "sample", "version": "1.0.0" }');
   await npm(app, "pack", "./source");
   const tarball = readFileSync(join(app, "sample-1.0.0.tgz"));
 
-  const server = createServer((_request, response) => respond(response, tarball));
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  onTestFinished(() => {
-    server.close();
-    rmSync(app, { recursive: true });
-  });
-  await npm(app, "install", "--cache=cache", `http://127.0.0.1:${server.address().port}/sample.tgz`);
+  const server = await listen((_request, response) => respond(response, tarball));
+  onTestFinished(server.close);
+  await npm(app, "install", "--cache=cache", `${server.url}/sample.tgz`);
   return app;
 }
 

@@ -8,8 +8,8 @@ const DROPPED = /\bcode (ECONNRESET|ETIMEDOUT|EIDLETIMEOUT|EPIPE|EAI_AGAIN|E50[2
 const TRIES = 4;
 
 /**
- * Runs npm, and again if a download drops: npm retries a request, but not a body that
- * breaks off. Each try keeps what the last one put in the cache.
+ * Runs npm, and again if a download drops: npm retries a request, but not a body that breaks off.
+ * Each try keeps what the last one put in the cache.
  */
 export async function npm(cwd, ...args) {
   // Without the switch that skips a download, so that a test shows that an install does not need it from outside.

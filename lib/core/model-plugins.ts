@@ -23,6 +23,7 @@ export type Generate = (engine: Engine, request: ModelRequest) => Promise<Reply>
 /** Puts the plugins' `wrapModel` around `generate`. They see the run's context, and replies whose calls are read. */
 export function throughPlugins(scope: Scope, generate: Generate): (request: ModelRequest) => Promise<Reply> {
   const { blueprint, context, engine } = scope;
+  // Without plugins, each step is spared the copies below.
   if (!blueprint.plugins.length) return (request) => generate(engine, request);
   const wrapped = wrap(
     blueprint.plugins,

@@ -20,6 +20,7 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   const toolChoice = options.toolChoice ?? blueprint.toolChoice;
 
   const generate = throughPlugins(scope, attempts(scope));
+  // The preamble is not spread: this runs at every step, and a literal of fixed shape costs less.
   const send = ({ messages }: Fitted): Promise<Reply> =>
     generate({
       instructions: preamble.instructions,

@@ -19,7 +19,7 @@ export function assertChoice({ tools, toolChoice }: Choice): void {
 }
 
 /** Gives a correction to each call of another tool than the chosen one. */
-export function refuseOtherTools(content: Reply["content"], choice: Choice): Reply["content"] {
+export function refuseOtherTools(content: Reply["content"], choice: Choice): Reply["content"][number][] {
   const only = typeof choice.toolChoice === "object" && choice.toolChoice.name;
   return content.map((part) =>
     only && part.type === "tool_call" && part.name !== only ? { ...part, error: part.error ?? demandOf(choice) } : part,

@@ -79,7 +79,7 @@ async function read(
 function enforceChoice(reply: Reply, request: ModelRequest): Reply {
   const error = demandOf(request);
   if (!error) return reply;
-  const content = [...refuseOtherTools(reply.content, request)];
+  const content = refuseOtherTools(reply.content, request);
   if ((reply.finishReason ?? "stop") === "stop" && !content.some(({ type }) => type === "tool_call")) {
     content.push({ type: "tool_call", name: FORMAT_ERROR, error });
   }

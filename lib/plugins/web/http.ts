@@ -5,9 +5,9 @@ import { inNode } from "../../runtime/builtin.js";
 export function unreachable(what: string, cause: unknown, corsAdvice: string): AgentError {
   const reason = (cause as Error | undefined)?.cause ?? cause;
   const detail = messageOf(reason instanceof AggregateError ? reason.errors[0] : reason);
-  const advice = !inNode()
-    ? ` A page may read only servers that allow it by CORS, and this one may not, or may be down. ${corsAdvice}`
-    : "";
+  const advice = inNode()
+    ? ""
+    : ` A page may read only servers that allow it by CORS, and this one may not, or may be down. ${corsAdvice}`;
   return new AgentError("network", `Could not fetch ${what} (${detail}).${advice}`, { cause });
 }
 
