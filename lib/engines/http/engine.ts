@@ -5,6 +5,7 @@ import { isObject, isTooDeep } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import { sleep } from "../../runtime/time.js";
+import { join, keyOf, parseURL, secretsOf, toHeaders } from "./address.js";
 import { exchange } from "./exchange.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
@@ -48,7 +49,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const stallMs = options.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
 
     for (let attempt = 1; ; attempt++) {
-      const key = (typeof options.apiKey === "function" ? await options.apiKey() : options.apiKey)?.trim();
+      const key = await keyOf(options);
       const headers = toHeaders(protocol.headers(key, target), options.headers);
       let shown = false;
       let length = 0;
@@ -70,8 +71,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
       } catch (failure) {
         signal.throwIfAborted();
         if (!(failure instanceof Failure)) throw failure;
-        const extras = [...Object.values(options.headers ?? {}), ...target.baseURL.searchParams.values()];
-        const error = failure.toError([key ?? "", ...extras].map((value) => value.replace(/^(Bearer|Basic) /i, "")));
+        const error = failure.toError(secretsOf(key, options.headers, target.baseURL));
         if (decoder.usage) error.usage = addUsage(NO_USAGE, decoder.usage);
         const delayMs = Math.round(
           failure.retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4),
@@ -116,32 +116,4 @@ function overlay(body: object, extra: object): object {
     return [key, isObject(own) && isObject(value) && !value.type ? { ...own, ...value } : value];
   });
   return { ...body, ...Object.fromEntries(merged) };
-}
-
-function parseURL(baseURL: string): URL {
-  try {
-    const url = new URL(baseURL, baseURL.startsWith("/") || baseURL.startsWith(".") ? location.href : undefined);
-    if (/^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
-  } catch {
-    // Reported below, without the URL, which may hold a key.
-  }
-  throw new AgentError("invalid_config", "baseURL must start with http://, https:// or /, and hold no password.");
-}
-
-function join({ origin, pathname, search }: URL, path: string): string {
-  return origin + pathname.replace(/\/+$/, "") + path + (path.includes("?") ? search.replace("?", "&") : search);
-}
-
-function toHeaders(needed: Record<string, string>, extra: HttpOptions["headers"]): Record<string, string> {
-  const headers: Record<string, string> = { "content-type": "application/json" };
-  for (const [name, value] of Object.entries({ ...needed, ...extra })) {
-    // Checked here because the error from `fetch` would quote the value.
-    if (/[^ -~]/.test(value))
-      throw new AgentError(
-        "invalid_config",
-        `The API key or ${name} header has a line break or a non-ASCII character.`,
-      );
-    headers[name.toLowerCase()] = value;
-  }
-  return headers;
 }
