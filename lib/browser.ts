@@ -1,4 +1,5 @@
 // The entry of dist/browser/tabagent.js, for a page with no bundler.
+import { loadResponses } from "./engines/openai/chat.js";
 import type { openaiResponses as eager } from "./engines/openai/index.js";
 import { responsesEngine } from "./engines/openai/responses.js";
 
@@ -9,5 +10,4 @@ export { openai } from "./engines/openai/chat.js";
 export * from "./stores/indexeddb.js";
 
 /** No bundler will leave its protocol out, so here it loads on first use. */
-export const openaiResponses: typeof eager = (options) =>
-  responsesEngine(options, async () => (await import("./engines/openai/responses-protocol.js")).protocol);
+export const openaiResponses: typeof eager = (options) => responsesEngine(options, loadResponses);

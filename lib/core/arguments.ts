@@ -1,5 +1,6 @@
 import type { Reply, ReplyCall } from "./engine.js";
 import { isObject, isTooDeep, type JsonObject, parseJson } from "./json.js";
+import { roundedNumberIn } from "./numbers.js";
 
 const MAX_ARGUMENTS_LENGTH = 16_000_000;
 
@@ -16,20 +17,31 @@ function readInput({ input, error }: ReplyCall, mayBeCut: boolean): { input: Jso
   const refuse = (problem: string) => ({ input: {}, error: `The call did not run: its arguments ${problem}.` });
 
   let value: unknown = input ?? "";
-  const text = typeof value === "string" ? value : isTooDeep(value) ? "" : JSON.stringify(value);
-  if (text.length > MAX_ARGUMENTS_LENGTH) return refuse("are too long");
+  let source = typeof value === "string" ? value : isTooDeep(value) ? "" : JSON.stringify(value);
+  if (source.length > MAX_ARGUMENTS_LENGTH) return refuse("are too long");
   // Twice, since some servers encode the arguments twice.
   for (let pass = 0; pass < 2 && typeof value === "string"; pass++) {
+    source = value;
     if (!value.trim()) value = mayBeCut ? undefined : null;
-    else value = parseJson(value) ?? parseJson(withoutTrailingGarbage(value));
+    else value = parseJson(value) ?? parseJson(mended(value));
   }
   if (value === null) return { input: {} };
+  const rounded = isObject(value) && roundedNumberIn(source);
+  if (rounded) return refuse(`hold ${rounded}, which would be rounded. Send it as a string, or with fewer digits`);
   if (isObject(value)) return isTooDeep(value) ? refuse("are nested too deeply") : { input: value as JsonObject };
   return refuse(mayBeCut ? "were cut off by the output limit. Send shorter ones" : "are not a valid JSON object");
 }
 
-/** A tail with a quote in it may be more arguments, and a call must never run on a part of them. */
-function withoutTrailingGarbage(text: string): string {
-  const end = text.lastIndexOf("}") + 1;
-  return end && !/["{]/.test(text.slice(end)) ? text.slice(0, end) : text;
+/** Undoes the slips in JSON text that can mean only one thing. */
+function mended(text: string): string {
+  let inString = false;
+  const escaped = text.replace(/\\.|"|[^ -\uffff]/gs, (found) => {
+    if (found === '"') inString = !inString;
+    return inString && found < " " ? JSON.stringify(found).slice(1, -1) : found;
+  });
+  // Some servers send a placeholder before the real arguments, or after them.
+  const real = escaped.replace(/^\s*(?:\{\s*\}|null|"")\s*(?=\{)/, "").replace(/\}\s*\{\}\s*$/, "}");
+  // A tail with a quote in it may be more arguments, and a call must never run on a part of them.
+  const end = real.lastIndexOf("}") + 1;
+  return end && !/["{]/.test(real.slice(end)) ? real.slice(0, end) : real;
 }

@@ -46,12 +46,13 @@ export async function compact(
       instructions: instruction,
       context: "",
       tools: [],
+      toolChoice: "none", // An engine may bring the provider's own tools.
       messages: [await transcriptOf(scope, conversation.summary ? [conversation.summary, ...old] : old)],
       stream: scope.options.stream ?? true,
     });
     const summary = textOf({ content: reply.content.filter((part) => part.type === "text") }).trim();
     if (!summary || reply.finishReason === "refusal") throw new AgentError("provider", "The model wrote no summary.");
-    await evict(scope, old, summary);
+    await evict(scope, old, { summary });
     scope.emit({ type: "compaction_completed", summary, usage: addUsage(NO_USAGE, reply.usage) });
   } catch (error) {
     scope.emit({ type: "compaction_failed", error: infoOf(toAgentError(error)) });

@@ -39,6 +39,8 @@ export class Conversation {
   steering: UserMessage[] = [];
   /** Whether the model is owed a turn, once the open calls have results. */
   awaitsModel = false;
+  /** Whether a provider's filter has had the last word on the latest request. */
+  filtered = false;
   #callOrder: string[] = [];
   /** The prompt before the latest request's first eviction, for a rollback to restore. */
   #beforeEviction?: Pick<Conversation, "window" | "summary">;
@@ -89,8 +91,12 @@ export class Conversation {
       case "rollback":
         this.#rollBack(entry.to);
         break;
+      case "filtered":
+        this.filtered = true;
+        break;
       case "evict":
         this.#evict(new Set(entry.ids), entry.summary);
+        if (entry.note) this.window.push(note(entry.ids[0], entry.note));
         break;
       case "context":
         this.context = entry.text;
@@ -113,6 +119,7 @@ export class Conversation {
       return;
     }
     if (this.calls.size) throw new Error("A call has no result");
+    if (message.role === "assistant" || !message.source) this.filtered = false;
     if (message.role === "user") {
       if (message.source) this.steering = this.steering.filter(({ id }) => id !== message.id);
       if (!message.source || !this.request)
@@ -128,7 +135,7 @@ export class Conversation {
         this.steps++;
         this.unattendedSteps++;
       }
-      this.awaitsModel = failed || this.calls.size > 0;
+      this.awaitsModel = failed || message.finishReason === "paused" || this.calls.size > 0;
     }
     this.messages.push(message);
     this.window.push(message);
@@ -158,11 +165,11 @@ export class Conversation {
     this.messages.length = index;
     const { window, summary } = this.#beforeEviction ?? this;
     const kept = new Set(this.messages);
-    this.window = window.filter((message) => kept.has(message));
+    this.window = window.filter((message) => kept.has(message) || isNote(message));
     this.summary = summary;
     this.calls.clear();
     this.request = this.output = this.#beforeEviction = undefined;
-    this.awaitsModel = false;
+    this.awaitsModel = this.filtered = false;
   }
 
   #evict(ids: ReadonlySet<string>, summary: string | undefined): void {
@@ -176,3 +183,10 @@ function summaryMessage(summary: string): UserMessage {
   const text = `Summary of the conversation so far:\n${summary}`;
   return { role: "user", id: "summary", content: [{ type: "text", text }] };
 }
+
+/** Tells the model of messages that it no longer sees. It is in the prompt, and not in the history. */
+function note(about: string | undefined, text: string): UserMessage {
+  return { role: "user", id: `note-${about}`, content: [{ type: "text", text }] };
+}
+
+export const isNote = ({ id }: Message): boolean => id.startsWith("note-");

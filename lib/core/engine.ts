@@ -1,6 +1,6 @@
 import type { EngineEvent } from "./events.js";
 import type { Json, JsonObject } from "./json.js";
-import type { FinishReason, Message, TextPart, ThinkingPart, ToolCall, Usage } from "./message.js";
+import type { AssistantPart, FinishReason, Message, ToolCall, Usage } from "./message.js";
 
 /** One model call: a request in, deltas out, a reply back. */
 export interface Engine {
@@ -34,9 +34,9 @@ export interface Formatter {
 export interface ModelSettings {
   /** Default: the provider's own. */
   readonly temperature?: number;
-  /** Default: the provider's own, or 4,096 plus any thinking where it requires a figure. */
+  /** Default: the provider's own, or all that the model can write where the provider needs a figure. */
   readonly maxOutputTokens?: number;
-  /** A choice that forces a call holds for the first step of a request only, so that the model can then answer. */
+  /** A choice that forces a call holds until the model has made one, so that it can then answer. */
   readonly toolChoice?: "auto" | "none" | "required" | { readonly name: string };
   /** An effort level, or a budget in tokens. */
   readonly thinking?: "off" | "low" | "medium" | "high" | number;
@@ -69,10 +69,14 @@ export interface ReplyCall extends Omit<ToolCall, "id" | "input"> {
 }
 
 export interface Reply {
-  readonly content: readonly (TextPart | ThinkingPart | ReplyCall)[];
+  readonly content: readonly (Exclude<AssistantPart, ToolCall> | ReplyCall)[];
   /** Default: `tool_calls` if there are any, else `stop`. `error` fails the run. */
   readonly finishReason?: FinishReason;
   readonly usage?: Partial<Usage>;
   /** The id of the engine that answered, if this one passed the request on. */
   readonly model?: string;
+  /** Stored as the message's `server`. */
+  readonly server?: string;
+  /** Whether a filter would refuse every later prompt that holds this turn. Default: if it ended with `safety`. */
+  readonly filtered?: boolean;
 }

@@ -18,7 +18,7 @@ export function isSound(entry: Change): boolean {
     case "ask":
       return isText(entry.pending.id);
     case "evict":
-      return isTextList(entry.ids) && isText(entry.summary ?? "");
+      return isTextList(entry.ids) && isText(entry.summary ?? "") && isText(entry.note ?? "");
     case "context":
       return isText(entry.text);
     case "state":
@@ -28,7 +28,7 @@ export function isSound(entry: Change): boolean {
       return isText(title) && isTextList(tags) && typeof bookmarked === "boolean";
     }
     default:
-      return ["session", "rollback", "stop", "reset"].includes(entry.type);
+      return ["session", "rollback", "stop", "filtered", "reset"].includes(entry.type);
   }
 }
 
@@ -40,8 +40,8 @@ function isSoundMessage(message: Message): boolean {
     isText(id) &&
     content.every((part) => {
       if (part.type === "tool_call") return isReply && isText(part.id) && isText(part.name) && isObject(part.input);
-      if (part.type === "image") return !isReply && isText(part.source);
-      return (part.type === "text" || (isReply && part.type === "thinking")) && isText(part.text);
+      if (part.type === "image") return isText(part.source);
+      return (part.type === "text" || (isReply && /^(thinking|provider_tool)$/.test(part.type))) && isText(part.text);
     })
   );
 }

@@ -3,7 +3,7 @@ import type { Message, UserMessage } from "./message.js";
 import type { Pending } from "./question.js";
 
 /** Raise this, with a migration, when an older version could misread a new log. */
-export const FORMAT = 1;
+export const FORMAT = 2;
 
 /** For a list of entries, as it is written or imported. It leaves room for a subagent's log inside its parent's. */
 export const MAX_LOG_DEPTH = 256;
@@ -25,7 +25,7 @@ export type Labels = Partial<Pick<SessionInfo, "title" | "tags" | "bookmarked">>
 
 /** Everything that can happen to a session. This is the stored format. */
 export type Change =
-  /** The first entry, and only that. */
+  /** The first entry. A later one raises the format, so that an older version knows not to read on. */
   | { readonly type: "session"; readonly format: number; readonly parent?: SessionInfo["parent"] }
   /** `output` is the schema of the answer that a user message asks for. */
   | { readonly type: "message"; readonly message: Message; readonly output?: JsonObject }
@@ -40,8 +40,10 @@ export type Change =
   | { readonly type: "stop" }
   /** Hides the message `to` and all after it. */
   | { readonly type: "rollback"; readonly to: string }
-  /** Takes messages out of the prompt. A `summary` replaces the one before it. */
-  | { readonly type: "evict"; readonly ids: readonly string[]; readonly summary?: string }
+  /** A provider's filter refused the request, which leaves the prompt when the next one begins. */
+  | { readonly type: "filtered" }
+  /** Takes messages out of the prompt. A `summary` replaces the one before it, and a `note` ends the prompt so far. */
+  | { readonly type: "evict"; readonly ids: readonly string[]; readonly summary?: string; readonly note?: string }
   | { readonly type: "context"; readonly text: string }
   | { readonly type: "state"; readonly key: string; readonly value?: Json }
   | { readonly type: "labels"; readonly labels: Labels }

@@ -45,6 +45,8 @@ export class AgentError extends Error {
   declare status?: number;
   /** What a failed model call had used, if the provider said. */
   declare usage?: Usage;
+  /** @internal A provider's filter refused the prompt. */
+  declare filtered?: boolean;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);

@@ -11,12 +11,24 @@ export interface Progress {
   readonly data?: Json;
 }
 
+/** The run goes on, but not quite as it was asked to. */
+export interface Warning {
+  /**
+   * `setting`: one was changed or left out. `prompt`: the model does not see all that it was given. `reply`: one was
+   * cut off or blocked. Later versions may add codes.
+   */
+  readonly code: "setting" | "prompt" | "reply";
+  readonly message: string;
+}
+
 /** What an engine reports while it works. */
 export type EngineEvent =
   | { readonly type: "text_delta"; readonly text: string }
   | { readonly type: "thinking_delta"; readonly text: string }
   /** `index` counts the calls of one reply from 0. */
   | { readonly type: "tool_input_delta"; readonly index: number; readonly name: string; readonly text: string }
+  /** A run reports each one once. */
+  | ({ readonly type: "warning" } & Warning)
   /** A tool's retry has a `callId`. A model's retry voids the deltas of its step so far. */
   | {
       readonly type: "retry";

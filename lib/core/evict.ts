@@ -1,5 +1,6 @@
 import { spawn } from "../runtime/tasks.js";
-import type { Conversation } from "./conversation.js";
+import { type Conversation, isNote } from "./conversation.js";
+import { toJson } from "./json.js";
 import type { Message } from "./message.js";
 import type { Scope } from "./scope.js";
 
@@ -29,8 +30,13 @@ function splitAt(role: Message["role"], messages: readonly Message[]): Message[]
   return groups;
 }
 
-export async function evict(scope: Scope, messages: readonly Message[], summary?: string): Promise<void> {
+export async function evict(
+  scope: Scope,
+  messages: readonly Message[],
+  standIn?: { summary?: string; note?: string },
+): Promise<void> {
   const ids = messages.map(({ id }) => id);
-  await scope.commit(() => [{ type: "evict", ids, ...(summary !== undefined && { summary }) }]);
-  spawn(() => scope.blueprint.onEvict?.(scope.context.session, messages));
+  await scope.commit(() => [{ type: "evict", ids, ...toJson(standIn) }]);
+  const said = messages.filter((message) => !isNote(message));
+  spawn(() => scope.blueprint.onEvict?.(scope.context.session, said));
 }

@@ -112,6 +112,7 @@ async function tidyUp(scope: Scope, error: AgentError): Promise<void> {
     const message = toAssistantMessage({ content, finishReason, usage: error.usage }, scope.engine.id);
     if (message.content.length) await scope.forceCommit(() => [{ type: "message", message }]);
     else scope.reply = undefined;
+    if (error.filtered) await scope.forceCommit(() => [{ type: "filtered" }]);
     scope.emit({ type: "step_end", step, usage: message.usage, finishReason });
   }
   await scope.forceCommit((conversation) =>

@@ -2,12 +2,13 @@ export { type Agent, createAgent } from "./agent.js";
 export type { Engine, Formatter, ModelRequest, ModelSettings, Reply, Tokenizer, ToolSpec } from "./engine.js";
 export type { Entry, Labels, SessionInfo } from "./entry.js";
 export { AgentError, type ErrorCode, type ErrorInfo } from "./errors.js";
-export type { AgentEvent, EngineEvent, Progress, RunStatus } from "./events.js";
+export type { AgentEvent, EngineEvent, Progress, RunStatus, Warning } from "./events.js";
 export type { ImageInput, Input } from "./input.js";
 export type { Json, JsonObject } from "./json.js";
 export { memoryStore } from "./memory-store.js";
 export {
   type AssistantMessage,
+  type Citation,
   type FinishReason,
   type ImagePart,
   type Message,

@@ -38,3 +38,12 @@ export function parseJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** A copy of JSON data with every string and key changed. */
+export function mapStrings<Value>(value: Value, change: (text: string) => string): Value {
+  if (typeof value === "string") return change(value) as Value;
+  if (Array.isArray(value)) return value.map((item) => mapStrings(item, change)) as Value;
+  if (!isObject(value)) return value;
+  const entries = Object.entries(value).map(([key, item]) => [change(key), mapStrings(item, change)]);
+  return Object.fromEntries(entries) as Value;
+}

@@ -18,6 +18,7 @@ export class Log {
   /** Rises when another writer is found to have moved the conversation on. A run must stop if it does. */
   epoch = 0;
   #length = 0;
+  #format = 0;
   #last?: Entry;
   readonly #enqueue = serial();
   readonly #store: Store;
@@ -43,8 +44,10 @@ export class Log {
         changes.forEach(assertStorable);
         const at = Date.now();
         const entries: Entry[] = changes.map((change) => Object.assign({ at }, change));
-        if (!this.#length) entries.unshift({ type: "session", format: FORMAT, at });
-        const info = entries.reduce(describe, this.info);
+        // Each format only adds to the last, so migrating takes one entry. Labels and state need none.
+        const outgrowsFormat = this.#format < FORMAT && changes.some(({ type }) => !HARMLESS.includes(type));
+        if (!this.#length || outgrowsFormat) entries.unshift({ type: "session", format: FORMAT, at });
+        const info = entries.reduce((info, entry, index) => describe(info, entry, this.#length + index), this.info);
         try {
           await this.#store.append(info.id, entries, this.#length, info);
         } catch (error) {
@@ -68,8 +71,10 @@ export class Log {
       if (format && format > FORMAT) {
         throw new AgentError("newer_format", `Session "${id}" has format ${format}. Update tabagent to open it.`);
       }
-      this.#apply(entry, () => isSound(entry) && (format === FORMAT) === (this.#length === 0));
-      this.info = describe(this.info, entry);
+      const isInPlace =
+        entry?.type === "session" ? Number.isInteger(format) && entry.format > this.#format : !!this.#length;
+      this.#apply(entry, () => isInPlace && isSound(entry));
+      this.info = describe(this.info, entry, this.#length - 1);
     }
   }
 
@@ -77,6 +82,7 @@ export class Log {
     try {
       if (isReadable && !isReadable()) throw new Error("Unreadable entry");
       if (entry.type === "reset") this.conversation = new Conversation();
+      else if (entry.type === "session") this.#format = entry.format;
       else this.conversation.apply(entry);
     } catch (cause) {
       throw damaged(this.info.id, this.#length, cause);
@@ -109,7 +115,7 @@ export class Log {
     const now = Date.now();
     this.conversation = new Conversation();
     this.info = { id, title: "", tags: [], bookmarked: false, createdAt: now, updatedAt: now };
-    this.#length = 0;
+    this.#length = this.#format = 0;
     this.#last = undefined;
   }
 }
@@ -123,14 +129,16 @@ function assertStorable(change: Change): void {
   }
 }
 
-function describe(info: SessionInfo, entry: Entry): SessionInfo {
+function describe(info: SessionInfo, entry: Entry, index: number): SessionInfo {
   // Renaming or tagging is not activity, so it leaves the order of a list alone.
   if (entry.type === "labels") {
     const { title = info.title, tags = info.tags, bookmarked = info.bookmarked } = entry.labels;
     return { ...info, title, tags, bookmarked };
   }
   const next = { ...info, updatedAt: entry.at };
-  if (entry.type === "session") return { ...next, createdAt: entry.at, ...(entry.parent && { parent: entry.parent }) };
+  if (entry.type === "session" && !index) {
+    return { ...next, createdAt: entry.at, ...(entry.parent && { parent: entry.parent }) };
+  }
   if (entry.type === "message" && !next.title && entry.message.role === "user") {
     next.title = head(textOf(entry.message).trim(), 60).replace(/\s+/g, " ");
   }

@@ -1,3 +1,4 @@
+import { askAgainIfBlank, assertProgress } from "./dead-ends.js";
 import { AgentError } from "./errors.js";
 import { loadExtras } from "./load-extras.js";
 import { callModel } from "./model-step.js";
@@ -16,12 +17,15 @@ export async function loop(scope: Scope): Promise<Partial<RunResult>> {
   let stepsLeft = scope.options.steps ?? Number.POSITIVE_INFINITY;
 
   for (;;) {
+    const hadCalls = scope.conversation.calls.size > 0;
     await runTools(scope);
     if (scope.conversation.calls.size) return { status: "paused" };
     await takeSteering(scope);
 
     const { awaitsModel, output, unattendedSteps } = scope.conversation;
+    if (hadCalls && awaitsModel) assertProgress(scope);
     if (!awaitsModel) {
+      if (await askAgainIfBlank(scope)) continue;
       if (!output && !scope.options.output) return { status: "done" };
       const accepted = await (await loadExtras()).acceptOutput(scope);
       if (accepted) return { status: "done", ...accepted };

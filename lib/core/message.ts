@@ -8,6 +8,18 @@ interface Replayable {
 export interface TextPart extends Replayable {
   readonly type: "text";
   readonly text: string;
+  /** The sources that the provider gives for a reply's text. */
+  readonly citations?: readonly Citation[];
+}
+
+export interface Citation {
+  readonly url?: string;
+  readonly title?: string;
+  /** The source's own words. */
+  readonly quote?: string;
+  /** The span of the part's text that it supports. Default: all of it. */
+  readonly start?: number;
+  readonly end?: number;
 }
 
 export interface ThinkingPart extends Replayable {
@@ -19,6 +31,19 @@ export interface ImagePart {
   readonly type: "image";
   /** An `http(s):` URL, or a base64 `data:` URL. */
   readonly source: string;
+}
+
+/** An image that the model made. `text` describes it, if the provider did. */
+export interface GeneratedImage extends ImagePart, Replayable {
+  readonly text: string;
+}
+
+/** A use of one of the provider's own tools, or its outcome. It ran on the provider's side. */
+export interface ProviderToolPart extends Replayable {
+  readonly type: "provider_tool";
+  readonly name: string;
+  /** Its query, code or output, for people. `meta` has all of it, in the provider's form. */
+  readonly text: string;
 }
 
 export interface ToolCall extends Replayable {
@@ -34,10 +59,13 @@ export interface ToolCall extends Replayable {
 }
 
 export type ContentPart = TextPart | ImagePart;
-export type AssistantPart = TextPart | ThinkingPart | ToolCall;
+export type AssistantPart = TextPart | ThinkingPart | ToolCall | GeneratedImage | ProviderToolPart;
 
-/** `error` and `aborted` mark a partial reply. `safety` is a provider's filter, `refusal` the model's own choice. */
-export type FinishReason = "stop" | "tool_calls" | "length" | "refusal" | "safety" | "error" | "aborted";
+/**
+ * `error` and `aborted` mark a partial reply. `safety` is a provider's filter, `refusal` the model's own choice. After
+ * `paused`, the provider's break in a long turn, the model is called again.
+ */
+export type FinishReason = "stop" | "tool_calls" | "length" | "refusal" | "safety" | "paused" | "error" | "aborted";
 
 export interface Usage {
   /** The whole prompt, cached part included. */
@@ -45,13 +73,17 @@ export interface Usage {
   readonly outputTokens: number;
   readonly cachedTokens: number;
   readonly reasoningTokens: number;
+  /** The part of the prompt that was written to the provider's cache, if any was. */
+  readonly cacheWriteTokens?: number;
+  /** As the provider reported it, in US dollars, or by the engine's `prices`. Missing if neither is known. */
+  readonly cost?: number;
 }
 
 export interface UserMessage {
   readonly role: "user";
   readonly id: string;
   readonly content: readonly ContentPart[];
-  /** Set on a message that joined a request in progress, from `steer` or to correct typed output. */
+  /** Set on a message that joined a request in progress, from `steer` or to correct a reply. */
   readonly source?: "steer" | "correction";
 }
 
@@ -61,6 +93,8 @@ export interface AssistantMessage {
   readonly content: readonly AssistantPart[];
   /** The id of the engine that wrote it. */
   readonly model: string;
+  /** Tells apart servers that have a model of the same name. It does not reveal the address. */
+  readonly server?: string;
   readonly finishReason: FinishReason;
   readonly usage: Usage;
 }
@@ -85,17 +119,25 @@ export type Message = UserMessage | AssistantMessage | ToolMessage;
 
 export const NO_USAGE: Usage = { inputTokens: 0, outputTokens: 0, cachedTokens: 0, reasoningTokens: 0 };
 
+const USAGE_KEYS = [...Object.keys(NO_USAGE), "cacheWriteTokens", "cost"] as (keyof Usage)[];
+
 export function addUsage(a: Usage, b: Partial<Usage> = {}): Usage {
-  return {
-    inputTokens: a.inputTokens + (b.inputTokens ?? 0),
-    outputTokens: a.outputTokens + (b.outputTokens ?? 0),
-    cachedTokens: a.cachedTokens + (b.cachedTokens ?? 0),
-    reasoningTokens: a.reasoningTokens + (b.reasoningTokens ?? 0),
-  };
+  const sum = { ...a };
+  for (const key of USAGE_KEYS) {
+    const amount = b[key];
+    // A cost of 0 is news. No cache writes are not.
+    if (amount || (amount === 0 && key === "cost")) sum[key] = (sum[key] ?? 0) + amount;
+  }
+  return sum;
+}
+
+/** A message, or a reply that is not yet one. */
+interface Parts {
+  readonly content: readonly (TextPart | { readonly type: Exclude<AssistantPart["type"], "text"> })[];
 }
 
 /** The visible text of a message, without its thinking, calls or images. */
-export function textOf(message: Pick<Message, "content">): string {
+export function textOf(message: Parts): string {
   let text = "";
   for (const part of message.content) if (part.type === "text") text += part.text;
   return text;
@@ -109,4 +151,9 @@ export function latestRequest(messages: readonly Message[]): Message[] {
 
 export function callsOf(message: AssistantMessage): ToolCall[] {
   return message.content.filter((part) => part.type === "tool_call");
+}
+
+/** Whether a reply holds neither an answer nor a call. */
+export function isBlank({ content }: Parts): boolean {
+  return !content.some((part) => (part.type === "text" ? part.text.trim() : /^(tool_call|image)$/.test(part.type)));
 }

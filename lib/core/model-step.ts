@@ -3,11 +3,18 @@ import type { ModelRequest, Reply } from "./engine.js";
 import { AgentError, hasCode, infoOf, toAgentError } from "./errors.js";
 import type { EngineEvent } from "./events.js";
 import { loadExtras } from "./load-extras.js";
-import type { AssistantMessage } from "./message.js";
+import type { AssistantMessage, FinishReason } from "./message.js";
 import { type Generate, preambleOf, throughPlugins } from "./model-plugins.js";
 import { toAssistantMessage } from "./reply.js";
 import { closeCalls } from "./results.js";
 import type { Scope } from "./scope.js";
+import { choiceAfter, holdToChoice } from "./tool-choice.js";
+
+const EARLY_ENDINGS: Partial<Record<FinishReason, string>> = {
+  length: "The reply was cut off at the output limit.",
+  refusal: "The model refused to answer.",
+  safety: "The provider's filter blocked the reply.",
+};
 
 /** One step: fits the prompt, calls the model through the plugins, and logs the reply. */
 export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): Promise<AssistantMessage> {
@@ -17,7 +24,7 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   const { steps, output } = scope.conversation;
   const step = steps + 1;
   const preamble = await preambleOf(scope);
-  const toolChoice = options.toolChoice ?? blueprint.toolChoice;
+  const toolChoice = choiceAfter(scope.conversation.messages, options.toolChoice ?? blueprint.toolChoice);
 
   const generate = throughPlugins(scope, attempts(scope));
   // The preamble is not spread: this runs at every step, and a literal of fixed shape costs less.
@@ -33,7 +40,7 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
       temperature: options.temperature ?? blueprint.temperature,
       maxOutputTokens: options.maxOutputTokens ?? blueprint.maxOutputTokens,
       thinking: options.thinking ?? blueprint.thinking,
-      toolChoice: step === 1 || toolChoice === "none" ? toolChoice : undefined,
+      toolChoice,
       ...changes,
     });
 
@@ -53,13 +60,16 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   // What was not streamed is shown now, so that consumers need only one way to read text.
   const { draft } = scope;
   for (const part of message.content) {
-    if (part.type !== "tool_call" && part.text && !draft[part.type]) {
+    if ((part.type === "text" || part.type === "thinking") && part.text && !draft[part.type]) {
       scope.emit({ type: `${part.type}_delta`, text: part.text });
     }
   }
   scope.draft = undefined;
   // Forced, since a listener may have aborted on the text just shown, and shown text is kept.
-  await scope.forceCommit(() => [{ type: "message", message }]);
+  const filtered = reply.filtered ?? message.finishReason === "safety";
+  await scope.forceCommit(() => [{ type: "message", message }, ...(filtered ? [{ type: "filtered" } as const] : [])]);
+  const ending = EARLY_ENDINGS[message.finishReason];
+  if (ending) scope.warn("reply", ending);
   scope.emit({ type: "step_end", step, usage: message.usage, finishReason: message.finishReason });
   return message;
 }
@@ -81,7 +91,7 @@ function attempts(scope: Scope): Generate {
     if (attempt) emit({ type: "retry", attempt, delayMs: 0, error: infoOf(toAgentError(failure)) });
     attempt++;
     try {
-      return await engine.generate(request, emit);
+      return holdToChoice(await engine.generate(request, emit), request);
     } catch (error) {
       failure = error;
       throw error;

@@ -1,6 +1,6 @@
-import { newId } from "../runtime/ids.js";
 import { isTooDeep, parseJson } from "./json.js";
-import { type Message, textOf } from "./message.js";
+import { type AssistantMessage, textOf } from "./message.js";
+import { correct } from "./request.js";
 import { type Schema, validate } from "./schema.js";
 import type { Scope } from "./scope.js";
 
@@ -12,18 +12,25 @@ export async function acceptOutput(scope: Scope): Promise<{ output?: unknown } |
   // A refusal, a length stop or an abort is not the model's attempt at an answer, and asking again would not help.
   if (!schema || !output || reply?.role !== "assistant" || reply.finishReason !== "stop") return {};
 
-  const { value, problems } = await check(schema, readJson(textOf(reply)));
+  const { value, problems } = await check(schema, answerIn(reply));
   if (problems === undefined) return { output: value };
 
   const text = `That answer is invalid:\n${problems}\nReply with only JSON that fits this schema: ${JSON.stringify(output)}`;
-  const message: Message = { role: "user", id: newId(), content: [{ type: "text", text }], source: "correction" };
-  await scope.commit(() => [{ type: "message", message }]);
+  await correct(scope, text);
   return undefined;
 }
 
 async function check(schema: Schema, json: unknown): ReturnType<typeof validate> {
   if (json === undefined) return { problems: "It is not JSON." };
   return isTooDeep(json) ? { problems: "It is nested too deeply." } : validate(schema, json);
+}
+
+/** A model may remark on its work first, in a part of its own or before it uses a provider's tool. */
+function answerIn(reply: AssistantMessage): unknown {
+  const { content } = reply;
+  const start = content.findLastIndex((part) => part.type === "provider_tool" || part.meta?.phase === "commentary");
+  const answer = readJson(textOf({ content: content.slice(start + 1) }));
+  return answer === undefined ? readJson(textOf(reply)) : answer;
 }
 
 /** Models without a JSON mode tend to put a Markdown fence around it. */

@@ -44,7 +44,7 @@ export interface ModelCall<App = unknown> extends ModelRequest, RunContext<App> 
 export interface ToolUse<App = unknown> extends RunContext<App> {
   readonly callId: string;
   readonly tool: Tool;
-  /** As the model wrote it. A changed input is validated again. */
+  /** As the model wrote it, or as repaired to fit the schema. A changed input is validated again. */
   readonly input: JsonObject;
   /** Set this to overrule the tool's own `needsApproval`. */
   readonly needsApproval?: boolean | Approval;

@@ -3,6 +3,7 @@ import type { Conversation } from "./conversation.js";
 import type { Change } from "./entry.js";
 import { AgentError } from "./errors.js";
 import { type Input, toContent } from "./input.js";
+import { loadExtras } from "./load-extras.js";
 import { textOf, type UserMessage } from "./message.js";
 import { toAssistantMessage } from "./reply.js";
 import { closeCalls } from "./results.js";
@@ -28,6 +29,7 @@ export async function addMessage(scope: Scope, role: "user" | "assistant", input
       ? await toUserMessage(input, scope.engine.vision)
       : toAssistantMessage({ content: (await toContent(input)).filter((part) => part.type === "text") }, "app");
   if (role === "assistant") scope.emit({ type: "text_delta", text: textOf(message) });
+  else if (scope.conversation.filtered) await (await loadExtras()).withdrawFiltered(scope);
   await scope.commit((conversation) => {
     scope.engaged = true;
     return [
@@ -44,4 +46,10 @@ export function steeringOf({ steering }: Conversation): Change[] {
 
 export function takeSteering(scope: Scope): Promise<void> {
   return scope.commit(steeringOf);
+}
+
+/** Tells the model what was wrong with its reply, which gives it another turn. */
+export function correct(scope: Scope, text: string): Promise<void> {
+  const message: UserMessage = { role: "user", id: newId(), content: [{ type: "text", text }], source: "correction" };
+  return scope.commit(() => [{ type: "message", message }]);
 }

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "./json.js";
+import { isObject, type JsonObject, typeOf } from "./json.js";
 
 /** What a `$ref` within a schema points at, or `undefined`. */
 export function resolveRef(root: JsonObject | undefined, ref: unknown): JsonObject | undefined {
@@ -19,4 +19,26 @@ function decodeStep(step: string): string {
   } catch {
     return untilde(step);
   }
+}
+
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
+/** Some schemas, and all that they refer to or are combined from. */
+export function formsOf(root: JsonObject | undefined, schemas: readonly unknown[]): JsonObject[] {
+  const found = new Set(schemas);
+  for (const schema of found) {
+    if (!isObject(schema)) continue;
+    for (const branch of [schema.anyOf, schema.oneOf, schema.allOf].flatMap(listOf)) found.add(branch);
+    found.add(resolveRef(root, schema.$ref));
+  }
+  return [...found].filter(isObject) as JsonObject[];
+}
+
+/** The types that `forms` allow, as `typeOf` names them. Empty if they name none. */
+export function typesOf(forms: readonly JsonObject[]): Set<string> {
+  const types = forms.flatMap((form) => [
+    ...[form.type ?? []].flat().map((type) => (type === "integer" ? "number" : String(type))),
+    ...listOf("const" in form ? [form.const] : form.enum).map(typeOf),
+  ]);
+  return new Set(types);
 }

@@ -7,7 +7,7 @@ import type { Engine } from "./engine.js";
 import type { Change } from "./entry.js";
 import { AgentError, callIsOver, toAgentError } from "./errors.js";
 import type { EventQueue } from "./event-queue.js";
-import type { AgentEvent } from "./events.js";
+import type { AgentEvent, Warning } from "./events.js";
 import type { Log } from "./log.js";
 import { type AssistantMessage, addUsage, callsOf, NO_USAGE, type Usage } from "./message.js";
 import type { RunContext } from "./plugin.js";
@@ -44,6 +44,7 @@ export class Scope {
   moves = 0;
   ended = false;
   #failure?: AgentError;
+  readonly #warned = new Set<string>();
   readonly #host: Host;
   readonly #epoch: number;
   readonly #events: EventQueue;
@@ -74,6 +75,10 @@ export class Scope {
 
   emit(event: AgentEvent): void {
     if (this.ended) return;
+    if (event.type === "warning") {
+      if (this.#warned.has(event.message)) return;
+      this.#warned.add(event.message);
+    }
     let origin = event;
     while (origin.type === "nested") origin = origin.event;
     if (origin.type === "step_end" || origin.type === "compaction_completed") {
@@ -82,6 +87,10 @@ export class Scope {
     this.#events.push(event);
     this.#host.audience.publish(event);
     for (const plugin of this.blueprint.plugins) if (plugin.onEvent) spawn(() => plugin.onEvent?.(event, this.context));
+  }
+
+  warn(code: Warning["code"], message: string): void {
+    this.emit({ type: "warning", code, message });
   }
 
   /** Throws if the run was aborted, or has met a failure that neither a tool nor a plugin may swallow. */

@@ -1,7 +1,9 @@
 import { answerInline } from "./ask.js";
 import type { OpenCall } from "./conversation.js";
+import type { ToolSpec } from "./engine.js";
 import { AgentError, hasCode, messageOf } from "./errors.js";
 import type { JsonObject } from "./json.js";
+import { loadExtras } from "./load-extras.js";
 import { type ToolUse, wrap } from "./plugin.js";
 import { closeCalls, OUTCOME_UNKNOWN, toResult, toToolMessage } from "./results.js";
 import { validate } from "./schema.js";
@@ -60,7 +62,7 @@ async function settle(scope: Scope, open: OpenCall): Promise<void> {
 
 async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
   const { call } = open;
-  const { tools } = scope.toolbox();
+  const { tools, specs } = scope.toolbox();
   const tool = tools.find(({ name }) => name === call.name);
   if (call.error) return { content: call.error, error: "invalid" };
   if (open.running && !(tool && (tool.idempotent || open.checkpoint !== undefined))) {
@@ -71,12 +73,14 @@ async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
     return { content: `Unknown tool "${call.name}". The tools are: ${names}.`, error: "invalid" };
   }
 
-  const checked = await check(tool, call.input);
+  let checked = await check(tool, call.input);
+  if (checked.refusal)
+    checked = await checkRepaired(tool, (specs[tools.indexOf(tool)] as ToolSpec).parameters, checked);
   if (checked.refusal) return checked.refusal;
+  const { input } = checked;
   let hasRun = false;
   const run = async (use: ToolUse): Promise<ToolResult> => {
-    const { value, refusal } =
-      use.input === call.input && use.tool === tool ? checked : await check(use.tool, use.input);
+    const { value, refusal } = use.input === input && use.tool === tool ? checked : await check(use.tool, use.input);
     const result = refusal ?? (await approveAndRun(scope, open, use, value));
     hasRun ||= !result.error;
     return result;
@@ -84,18 +88,30 @@ async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
   const { session, app, signal } = scope.context;
   const wrapped = wrap(scope.blueprint.plugins, (plugin) => plugin.wrapTool, run);
   try {
-    return toResult(await wrapped({ session, app, signal, callId: call.id, tool, input: call.input }));
+    return toResult(await wrapped({ session, app, signal, callId: call.id, tool, input }));
   } catch (cause) {
     // A bare error would invite the model to call it again.
     throw hasRun ? new Error(`The tool ran, but its result was lost: ${messageOf(cause)}`, { cause }) : cause;
   }
 }
 
-async function check(tool: Tool, input: JsonObject): Promise<{ value?: unknown; refusal?: ToolResult }> {
-  if (!tool.input) return { value: {} };
+interface Checked {
+  readonly input: JsonObject;
+  /** What the schema made of it. */
+  readonly value?: unknown;
+  readonly refusal?: ToolResult;
+}
+
+async function check(tool: Tool, input: JsonObject): Promise<Checked> {
+  if (!tool.input) return { input, value: {} };
   const { value, problems } = await validate(tool.input, input);
-  if (problems === undefined) return { value };
-  return {
-    refusal: { content: `Invalid input for "${tool.name}". Correct it and call again.\n${problems}`, error: "invalid" },
-  };
+  if (problems === undefined) return { input, value };
+  const content = `Invalid input for "${tool.name}". Correct it and call again.\n${problems}`;
+  return { input, refusal: { content, error: "invalid" } };
+}
+
+/** Offline, the code for repairs may not load, and the model is corrected instead. */
+async function checkRepaired(tool: Tool, schema: JsonObject, refused: Checked): Promise<Checked> {
+  const extras = await loadExtras().catch(() => undefined);
+  return extras ? check(tool, extras.repairInput(schema, refused.input)) : refused;
 }

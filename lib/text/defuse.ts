@@ -1,4 +1,4 @@
-import { isObject } from "../core/json.js";
+import { mapStrings } from "../core/json.js";
 import { anyOf } from "./tape.js";
 
 const ZERO_WIDTH_SPACE = "\u200b";
@@ -20,13 +20,4 @@ export function defuser(tokens: readonly string[], pattern = "(?!)"): (text: str
 /** Undoes `defuser` in a call's arguments, so that text which the model copies reaches the tool as it first was. */
 export function restore<Value>(value: Value): Value {
   return mapStrings(value, (text) => text.replace(/(?<=[<[])\u200b/g, ""));
-}
-
-/** A copy of JSON data with every string and key changed. */
-export function mapStrings<Value>(value: Value, change: (text: string) => string): Value {
-  if (typeof value === "string") return change(value) as Value;
-  if (Array.isArray(value)) return value.map((item) => mapStrings(item, change)) as Value;
-  if (!isObject(value)) return value;
-  const entries = Object.entries(value).map(([key, item]) => [change(key), mapStrings(item, change)]);
-  return Object.fromEntries(entries) as Value;
 }

@@ -1,12 +1,13 @@
 import type { ModelRequest, ToolSpec } from "../core/engine.js";
+import { mapStrings } from "../core/json.js";
 import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
 import { askForJson, paragraphs } from "../core/prompt-text.js";
-import { COMMON_CONTROL_TOKENS, defuser, mapStrings } from "./defuse.js";
+import { demandOf } from "../core/tool-choice.js";
+import { COMMON_CONTROL_TOKENS, defuser } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
 import { FORMAT_ERROR, RESULT_TAGS, type ToolParser } from "./parser.js";
 import { renderer, tagShape } from "./parsers/json.js";
 import { anyOf } from "./tape.js";
-import { demandOf } from "./tool-choice.js";
 
 /**
  * Makes a function that rewrites a request for a model without tools: the tools are in the instructions, and the

@@ -1,11 +1,13 @@
 import type { Engine, ModelRequest, Reply } from "../core/engine.js";
 import { AgentError } from "../core/errors.js";
 import type { EngineEvent } from "../core/events.js";
+import { demandOf } from "../core/tool-choice.js";
 import { assertParser, FORMAT_ERROR, type ToolParser } from "./parser.js";
 import { tagParser } from "./parsers/tag.js";
 import { type ReadOptions, ReplyReader } from "./reply-reader.js";
+import { withStrayCalls } from "./stray-calls.js";
 import { textRequests } from "./text-request.js";
-import { assertChoice, demandOf, refuseOtherTools } from "./tool-choice.js";
+import { assertChoice, refuseOtherTools } from "./tool-choice.js";
 
 export interface TextToolsOptions {
   /** The syntax of calls. Default: `tagParser()`. */
@@ -39,7 +41,7 @@ export function withTextTools(engine: Engine, options: TextToolsOptions = {}): E
       assertChoice(request);
       const { tools, toolChoice } = request;
       const reply = await read(engine, toText(request), { parser, tools, toolChoice, startsInThinking }, emit);
-      return enforceChoice(reply, request);
+      return enforceChoice(withStrayCalls(reply, request), request);
     },
   };
 }
@@ -69,8 +71,8 @@ async function read(
   const thinking = reply.content.filter((part) => part.type === "thinking").filter(({ text, meta }) => text || meta);
   if (thinking.length) reader.skipUnopenedThought();
   reader.push(text.slice(streamed.length));
-  const nativeCalls = reply.content.filter(({ type }) => type === "tool_call");
-  const content = [...thinking, ...reader.end(reply.finishReason), ...nativeCalls];
+  const others = reply.content.filter(({ type }) => type !== "text" && type !== "thinking");
+  const content = [...thinking, ...reader.end(reply.finishReason), ...others];
   const endsInCalls = reply.finishReason === "stop" && content.at(-1)?.type === "tool_call";
   return { ...reply, content, ...(endsInCalls && { finishReason: "tool_calls" }) };
 }

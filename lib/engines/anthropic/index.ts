@@ -1,5 +1,7 @@
 import type { Engine } from "../../core/engine.js";
+import { CLAUDE_ROWS } from "../facts/claude.js";
 import { httpEngine } from "../http/engine.js";
+import { load } from "../http/load.js";
 import type { HttpOptions } from "../http/options.js";
 
 export type AnthropicOptions = HttpOptions;
@@ -10,8 +12,8 @@ export function anthropic(options: AnthropicOptions): Engine {
     {
       name: "anthropic",
       baseURL: "https://api.anthropic.com",
-      contextWindow: /claude/.test(options.model) ? 200_000 : undefined,
-      protocol: async () => (await import("./messages.js")).protocol,
+      rows: CLAUDE_ROWS,
+      protocolFor: async () => (await load(import("./messages.js"))).protocol,
     },
     options,
   );

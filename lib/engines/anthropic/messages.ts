@@ -1,4 +1,3 @@
-import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
 import { MessageDecoder } from "./reply.js";
 import { messagesBody } from "./request.js";
@@ -15,5 +14,4 @@ export const protocol: Protocol = {
     body: messagesBody(request, target),
   }),
   decoder: (emit) => new MessageDecoder(emit),
-  recover: disownSignatures,
 };

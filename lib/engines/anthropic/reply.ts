@@ -1,8 +1,10 @@
 import type { Message, MessageDeltaUsage, RawMessageStreamEvent, Usage } from "@anthropic-ai/sdk/resources/messages";
+import type { Reply } from "../../core/engine.js";
+import { isObject, type Json, type JsonObject, parseJson } from "../../core/json.js";
 import type { FinishReason } from "../../core/message.js";
-import { Draft, type DraftPart, stringIn } from "../http/draft.js";
+import { Draft, type DraftPart } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
-import { countOf } from "../http/wire.js";
+import { citationOf, countOf, stringIn } from "../http/wire.js";
 
 type Block = Message["content"][number];
 type Delta = Extract<RawMessageStreamEvent, { type: "content_block_delta" }>["delta"];
@@ -11,12 +13,15 @@ const FINISH_REASONS = new Map<string, FinishReason>([
   ["max_tokens", "length"],
   ["model_context_window_exceeded", "length"],
   ["refusal", "refusal"],
+  ["pause_turn", "paused"],
 ]);
 
 /** Reads the events of a message, or a whole one. */
 export class MessageDecoder extends Draft implements Decoder {
-  /** `undefined` stands for a block of the server's own tools, whose deltas are skipped. */
-  readonly #blocks = new Map<number, DraftPart | undefined>();
+  readonly #blocks = new Map<number, DraftPart>();
+  /** The input of each use of the provider's own tools, as it streams. */
+  readonly #inputs = new Map<DraftPart, string>();
+  #container?: string;
   /** Calls whose block came with its arguments. Deltas, if any follow, take their place. */
   readonly #prefilled = new Set<DraftPart>();
   #id?: string;
@@ -39,6 +44,7 @@ export class MessageDecoder extends Draft implements Decoder {
         break;
       case "message_delta":
         this.#readUsage(event.usage);
+        this.#container ??= stringIn(event.delta?.container?.id);
         if (event.delta?.stop_reason) this.#stop(event.delta.stop_reason);
         break;
       case "message_stop":
@@ -54,15 +60,29 @@ export class MessageDecoder extends Draft implements Decoder {
     return payload.error;
   }
 
-  #readMessage({ content, usage }: Message): void {
+  override reply(): Reply {
+    for (const part of this.parts) {
+      if (part.type !== "provider_tool") continue;
+      const input = parseJson(this.#inputs.get(part) ?? "") as Json | undefined;
+      const block = { ...(part.meta?.block as JsonObject), ...(input && { input }) };
+      part.meta = { block, ...(this.#container && { container: this.#container }) };
+      part.text = gistOf(block);
+    }
+    // A refusal here is a classifier's, which would refuse the same words in every later request.
+    return { ...super.reply(), filtered: this.finishReason === "refusal" };
+  }
+
+  #readMessage({ content, usage, container }: Message): void {
+    this.#container ??= stringIn(container?.id);
     this.#readUsage(usage);
     for (const block of content ?? []) this.#readBlock(block);
   }
 
-  #readBlock(block: Block): DraftPart | undefined {
+  #readBlock(block: Block): DraftPart {
     if (block.type === "text") {
       const part = this.open("text");
       this.append(part, block.text);
+      for (const citation of block.citations ?? []) cite(part, citation);
       return part;
     }
     if (block.type === "tool_use") {
@@ -72,7 +92,10 @@ export class MessageDecoder extends Draft implements Decoder {
       if (input !== "{}") this.#prefilled.add(Object.assign(part, { text: input }));
       return part;
     }
-    if (block.type !== "thinking" && block.type !== "redacted_thinking") return undefined;
+    if (block.type !== "thinking" && block.type !== "redacted_thinking") {
+      const name = "name" in block ? String(block.name) : String(block.type).replace(/_tool_result$/, "");
+      return Object.assign(this.open("provider_tool"), { name, meta: { block: block as unknown as JsonObject } });
+    }
     const part = this.open("thinking");
     if (block.type === "thinking") {
       this.append(part, block.thinking);
@@ -85,9 +108,12 @@ export class MessageDecoder extends Draft implements Decoder {
     if (delta.type === "text_delta" && !this.#blocks.has(index)) this.#blocks.set(index, this.open("text"));
     const part = this.#blocks.get(index);
     if (part?.type === "text" && delta.type === "text_delta") this.append(part, delta.text);
+    else if (part?.type === "text" && delta.type === "citations_delta") cite(part, delta.citation);
     else if (part?.type === "thinking" && delta.type === "thinking_delta") this.append(part, delta.thinking);
     else if (part?.type === "thinking" && delta.type === "signature_delta") sign(part, delta.signature);
-    else if (part?.type === "tool_call" && delta.type === "input_json_delta") {
+    else if (part?.type === "provider_tool" && delta.type === "input_json_delta") {
+      this.#inputs.set(part, (this.#inputs.get(part) ?? "") + delta.partial_json);
+    } else if (part?.type === "tool_call" && delta.type === "input_json_delta") {
       if (delta.partial_json && this.#prefilled.delete(part)) part.text = "";
       this.append(part, delta.partial_json);
     }
@@ -107,8 +133,11 @@ export class MessageDecoder extends Draft implements Decoder {
     this.#counts = { ...this.#counts, ...Object.fromEntries(Object.entries(usage).filter(([, count]) => count)) };
     const counts = this.#counts;
     const cachedTokens = countOf(counts.cache_read_input_tokens);
+    const cacheWriteTokens = countOf(counts.cache_creation_input_tokens);
     this.usage = {
-      inputTokens: countOf(counts.input_tokens) + countOf(counts.cache_creation_input_tokens) + cachedTokens,
+      inputTokens: countOf(counts.input_tokens) + cacheWriteTokens + cachedTokens,
+      cacheWriteTokens,
+      cost: "cost" in counts ? countOf(counts.cost) : undefined, // OpenRouter adds it.
       outputTokens: countOf(counts.output_tokens),
       cachedTokens,
       reasoningTokens: countOf(counts.output_tokens_details?.thinking_tokens),
@@ -118,4 +147,21 @@ export class MessageDecoder extends Draft implements Decoder {
 
 function sign(part: DraftPart, piece: unknown): void {
   if (stringIn(piece)) part.meta = { signature: `${part.meta?.signature ?? ""}${piece}` };
+}
+
+/** The app gets a citation as data, and the provider gets it back as it came. */
+function cite(part: DraftPart, citation: object): void {
+  const { url, source, title, document_title, cited_text } = citation as JsonObject;
+  part.citations = [
+    ...(part.citations ?? []),
+    ...citationOf({ url: url ?? source, title: title ?? document_title, quote: cited_text }),
+  ];
+  part.meta = { citations: [...((part.meta?.citations as Json[]) ?? []), citation as JsonObject] };
+}
+
+/** What a person would want to see of a provider tool's block. */
+function gistOf({ input, content }: JsonObject): string {
+  const results = [content].flat().filter(isObject) as JsonObject[];
+  const found = results.flatMap(({ url, stdout, stderr, error_code }) => [url, stdout, stderr, error_code]);
+  return [...Object.values(isObject(input) ? input : {}), ...found].filter(stringIn).join("\n");
 }

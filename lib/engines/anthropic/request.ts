@@ -9,16 +9,19 @@ import type {
 import type { ModelRequest } from "../../core/engine.js";
 import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
 import { systemPrompt } from "../../core/prompt-text.js";
+import { forcesCall } from "../../core/tool-choice.js";
+import { ifTaken } from "../facts/facts.js";
 import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/history.js";
 import { askInWords } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { closedSchema, remembered, toolSchema } from "../http/schema.js";
+import { outputLimitFor, type Thinking, temperatureFor, thinkingFor } from "../http/settings.js";
 import { WireIds, wireName } from "../http/wire.js";
-import { generationOf, thinkingOf } from "./generation.js";
 
 type Turns = Turn<ContentBlockParam>[];
 
-const DEFAULT_MAX_TOKENS = 4096;
+/** What a thinking budget must leave for the answer. */
+const LEAST_ANSWER_TOKENS = 1024;
 const IMAGE_FORMATS = /^image\/(png|jpeg|gif|webp)$/;
 const CACHE_MARKER = { cache_control: { type: "ephemeral" } } as const;
 
@@ -30,50 +33,62 @@ const outputSchemaOf = remembered((output) => {
 
 /** Returns `object` so that the declarations do not need the SDK, whose types check this file. */
 export function messagesBody(request: ModelRequest, target: Target): object {
-  const { toolChoice, temperature, maxOutputTokens, output } = request;
-  const generation = generationOf(target.model);
-  const { version } = generation;
-  const isForced = request.tools.length > 0 && (toolChoice === "required" || typeof toolChoice === "object");
-
+  const { facts } = target;
   let turns = encodeMessages(request.messages, target, true);
-  let thinking = thinkingOf(request.thinking, generation);
-  // Before 5, a forced call rules thinking out. So, with a budget, does a tool turn that began without it.
-  const clashes = isForced
-    ? version < 5
-    : thinking.config?.type === "enabled" && !mayThink(request.messages, turns, target);
-  if (clashes && thinking.config) thinking = thinkingOf("off", generation);
-  if (thinking.config?.type === "disabled") turns = encodeMessages(request.messages, target, false);
+  const { thinking, maxTokens } = outputPlanOf(request, turns, target);
+  const { effort, budget } = thinking;
+  const isOff = effort === "none";
+  if (isOff && facts.thinkingOff === "disabled") turns = encodeMessages(request.messages, target, false);
 
-  const schema = output && version >= 4.5 ? outputSchemaOf(output) : undefined;
+  const schema = request.output && facts.outputSchema === "always" ? outputSchemaOf(request.output) : undefined;
   const system = systemPrompt(schema ? request : askInWords(request));
-  const { room, effort } = thinking;
-  // The SDK has dropped `temperature`, which the API still takes before 4.7.
+  const level = isOff ? undefined : (effort as "low" | undefined);
+  const adaptive = level && ({ type: "adaptive", display: ifTaken(facts, "display", "summarized") } as const);
+  // The SDK has dropped `temperature`, which older models still take.
   const body: MessageCreateParams & { temperature?: number } = {
     model: target.model,
-    // It counts thinking too, and must be above a budget.
-    max_tokens:
-      maxOutputTokens && (thinking.config?.type !== "enabled" || maxOutputTokens > room)
-        ? maxOutputTokens
-        : room + (maxOutputTokens ?? DEFAULT_MAX_TOKENS),
+    max_tokens: maxTokens,
     stream: request.stream,
-    thinking: thinking.config,
-    temperature: temperature === undefined || room || version >= 4.7 ? undefined : Math.min(temperature, 1),
-    output_config: schema || effort ? { effort, format: schema && { type: "json_schema", schema } } : undefined,
-    ...encodeTools(request, turns),
+    thinking: budget
+      ? { type: "enabled", budget_tokens: budget }
+      : isOff
+        ? { type: facts.thinkingOff as "disabled" }
+        : adaptive,
+    temperature: temperatureFor(request.temperature, thinking, target),
+    output_config: schema || level ? { effort: level, format: schema && { type: "json_schema", schema } } : undefined,
+    container: containerOf(request.messages.at(-1), target),
+    ...encodeTools(request, turns, target),
     system: system.trim() ? [{ type: "text", text: system }] : undefined,
     messages: turns.map(({ role, parts }) => ({ role, content: parts })),
   };
-  // After 5 a forced call is refused, and can only be asked for.
-  if (isForced && version > 5) {
-    body.tool_choice = undefined;
-    const text = typeof toolChoice === "object" ? `Call the ${toolChoice.name} tool now.` : "Call a tool now.";
-    turns.at(-1)?.parts.push({ type: "text", text });
-  }
   // The preamble is shared between sessions. The last turn writes the cache, and the one before finds what it wrote.
-  for (const blocks of [body.system ?? body.tools, turns.at(-3)?.parts, turns.at(-1)?.parts]) {
-    if (blocks) Object.assign(blocks.at(-1) as object, CACHE_MARKER);
+  const asked = turns.filter(({ role }) => role === "user").slice(-2);
+  for (const blocks of [body.system ?? body.tools, ...asked.map(({ parts }) => parts)]) {
+    if (blocks) Object.assign(blocks.at(-1) as object, ifTaken(facts, "cache_control", CACHE_MARKER));
   }
   return body;
+}
+
+/** `max_tokens` counts thinking too, and must be above a budget. */
+function outputPlanOf(request: ModelRequest, turns: Turns, target: Target): { thinking: Thinking; maxTokens: number } {
+  const { tools, toolChoice, messages } = request;
+  const { maxOutputTokens: most = 4096, thinkingRulesOut } = target.facts;
+  const hasBudget = thinkingFor(request.thinking, { ...target, warn() {} }).budget;
+  const obstacle =
+    tools.length && forcesCall(toolChoice)
+      ? !!thinkingRulesOut && "while a call is forced"
+      : !!hasBudget && !mayThink(messages, turns, target) && "in a tool turn that began without it";
+  const budgets = target.facts.budgets && ([target.facts.budgets[0], most - LEAST_ANSWER_TOKENS] as const);
+  const thinking = thinkingFor(request.thinking, { ...target, facts: { ...target.facts, budgets } }, obstacle);
+  const asked = outputLimitFor(request.maxOutputTokens, target) ?? most;
+  const { budget = 0 } = thinking;
+  return { thinking, maxTokens: asked > budget ? asked : Math.min(asked + budget, most) };
+}
+
+/** A turn that paused while it ran code goes on in the same container. */
+function containerOf(last: Message | undefined, target: Target): string | undefined {
+  if (last?.role !== "assistant" || !isOwn(last, target)) return undefined;
+  return last.content.findLast(({ meta }) => meta?.container)?.meta?.container as string | undefined;
 }
 
 /** Whether no tool turn is in progress, or the one that is began with thinking and is all this model's. */
@@ -85,14 +100,22 @@ function mayThink(messages: readonly Message[], turns: Turns, target: Target): b
   return turns[start + 1]?.parts[0]?.type.endsWith("thinking") ?? true;
 }
 
-function encodeTools({ tools, toolChoice }: ModelRequest, turns: Turns): { tools?: Tool[]; tool_choice?: ToolChoice } {
-  if (tools.length) {
+function encodeTools(
+  { tools, toolChoice, stream }: ModelRequest,
+  turns: Turns,
+  { facts, providerTools }: Target,
+): { tools?: Tool[]; tool_choice?: ToolChoice } {
+  if (tools.length || providerTools.length) {
+    const ours = tools.map(({ name, description, parameters }) => ({
+      name,
+      description,
+      input_schema: inputSchemaOf(parameters) as Tool.InputSchema,
+      // Without it, a call's arguments come only once they are whole.
+      eager_input_streaming: ifTaken(facts, "eager_input_streaming", stream || undefined),
+    }));
     return {
-      tools: tools.map(({ name, description, parameters }) => ({
-        name,
-        description,
-        input_schema: inputSchemaOf(parameters) as Tool.InputSchema,
-      })),
+      // Copies, since the last one may get a cache marker.
+      tools: [...ours, ...providerTools.map((tool) => ({ ...tool }) as unknown as Tool)],
       tool_choice:
         typeof toolChoice === "object"
           ? { type: "tool", name: toolChoice.name }
@@ -116,7 +139,7 @@ function encodeTools({ tools, toolChoice }: ModelRequest, turns: Turns): { tools
 
 function encodeMessages(messages: readonly Message[], target: Target, withThinking: boolean): Turns {
   const ids = new WireIds(target);
-  return toTurns(messages, (message): ContentBlockParam[] => {
+  return toTurns(messages, target, (message): ContentBlockParam[] => {
     if (message.role === "assistant") {
       return encodeReply(message, target, ids).filter(({ type }) => withThinking || !type.endsWith("thinking"));
     }
@@ -141,7 +164,10 @@ function encodeContent(part: ContentPart): TextBlockParam | ImageBlockParam {
 
 function encodeReply(message: AssistantMessage, target: Target, ids: WireIds): ContentBlockParam[] {
   return replayable(message, target).map((part) => {
-    if (part.type === "text") return { type: "text", text: part.text };
+    if (part.type === "provider_tool") return part.meta?.block as unknown as ContentBlockParam;
+    if (part.type === "text" || part.type === "image") {
+      return { type: "text", text: part.text, citations: part.meta?.citations as TextBlockParam["citations"] };
+    }
     if (part.type === "tool_call") {
       return { type: "tool_use", id: ids.assign(part, message), name: wireName(part.name), input: part.input };
     }

@@ -1,18 +1,19 @@
 import type { Content, Part } from "@google/genai";
 import type { AssistantMessage, ContentPart, Message, ToolMessage } from "../../core/message.js";
+import { NO_SIGNATURE } from "../facts/facts.js";
 import { inlineImage, readable, replayable, toTurns } from "../http/history.js";
 import type { Target } from "../http/protocol.js";
-import { NO_SIGNATURE, WireIds, wireName } from "../http/wire.js";
+import { isFrom, WireIds, wireName } from "../http/wire.js";
 
 const IMAGE_FORMATS = /^image\/(png|jpeg|webp|hei[cf]|gif|bmp|tiff)$/;
 /** The only formats that may go inside a function response. */
 const RESPONSE_IMAGE_FORMATS = /^image\/(png|jpeg|webp)$/;
 
 /** Returns `object`s so that the declarations do not need the SDK, whose types check this file. */
-export function encodeContents(messages: readonly Message[], target: Target, version: number): object[] {
-  const encoder = new PartEncoder(target, version);
+export function encodeContents(messages: readonly Message[], target: Target): object[] {
+  const encoder = new PartEncoder(target);
   const contents: Content[] = [];
-  for (const { role, parts } of toTurns(messages, (message) => encoder.encode(message))) {
+  for (const { role, parts } of toTurns(messages, target, (message) => encoder.encode(message))) {
     if (role === "assistant") {
       contents.push({ role: "model", parts });
       continue;
@@ -34,13 +35,12 @@ class PartEncoder {
   readonly #callIds = new Map<string, string>();
   readonly #ids: WireIds;
   readonly #target: Target;
-  /** From 3, calls need signatures and have ids, and a function response can hold images. */
-  readonly #isModern: boolean;
+  readonly #signsCalls: boolean;
 
-  constructor(target: Target, version: number) {
+  constructor(target: Target) {
     this.#ids = new WireIds(target);
     this.#target = target;
-    this.#isModern = version >= 3;
+    this.#signsCalls = !!target.facts.signsCalls;
   }
 
   encode(message: Message): Part[] {
@@ -50,16 +50,18 @@ class PartEncoder {
   }
 
   #reply(message: AssistantMessage): Part[] {
-    let needsSignature = this.#isModern;
+    let needsSignature = this.#signsCalls;
     return replayable(message, this.#target).map((part) => {
       let thoughtSignature = part.meta?.signature as string | undefined;
+      if (part.type === "provider_tool") return part.meta as Part;
+      if (part.type === "image") return { ...encodeContent(part), thoughtSignature };
       if (part.type !== "tool_call") {
         return { text: part.text, thought: part.type === "thinking" || undefined, thoughtSignature };
       }
       // Only a reply's first call is signed.
       if (needsSignature) thoughtSignature ??= NO_SIGNATURE;
       needsSignature = false;
-      const hasId = message.model === this.#target.id ? part.providerId : this.#isModern;
+      const hasId = isFrom(message, this.#target) ? part.providerId : this.#signsCalls;
       const id = hasId ? this.#ids.assign(part, message) : undefined;
       if (id) this.#callIds.set(part.id, id);
       return { functionCall: { id, name: wireName(part.name), args: part.input }, thoughtSignature };
@@ -68,7 +70,7 @@ class PartEncoder {
 
   #result({ callId, name, error }: ToolMessage, parts: readonly Part[]): Part[] {
     const fitsInside = ({ inlineData }: Part): boolean =>
-      this.#isModern && RESPONSE_IMAGE_FORMATS.test(inlineData?.mimeType ?? "");
+      this.#signsCalls && RESPONSE_IMAGE_FORMATS.test(inlineData?.mimeType ?? "");
     const inside = parts.filter(fitsInside);
     const beside = parts.filter((part) => !part.text && !fitsInside(part));
     for (const part of beside) this.resultImages.add(part);

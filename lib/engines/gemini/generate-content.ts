@@ -1,4 +1,3 @@
-import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
 import { ContentDecoder } from "./reply.js";
 import { contentBody } from "./request.js";
@@ -12,5 +11,4 @@ export const protocol: Protocol = {
     return { path: `${version}/models/${model}:${method}`, body: contentBody(request, target) };
   },
   decoder: (emit) => new ContentDecoder(emit),
-  recover: disownSignatures,
 };

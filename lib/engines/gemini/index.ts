@@ -1,5 +1,7 @@
 import type { Engine } from "../../core/engine.js";
+import { GEMINI_ROWS } from "../facts/gemini.js";
 import { httpEngine } from "../http/engine.js";
+import { load } from "../http/load.js";
 import type { HttpOptions } from "../http/options.js";
 
 export type GeminiOptions = HttpOptions;
@@ -10,8 +12,8 @@ export function gemini(options: GeminiOptions): Engine {
     {
       name: "gemini",
       baseURL: "https://generativelanguage.googleapis.com",
-      contextWindow: /gemini/.test(options.model) ? 1_000_000 : undefined,
-      protocol: async () => (await import("./generate-content.js")).protocol,
+      rows: GEMINI_ROWS,
+      protocolFor: async () => (await load(import("./generate-content.js"))).protocol,
     },
     options,
   );

@@ -1,8 +1,11 @@
 import type { FunctionCall, GenerateContentResponse, Part } from "@google/genai";
-import { Draft, type DraftPart, stringIn } from "../http/draft.js";
+import type { Reply } from "../../core/engine.js";
+import type { JsonObject } from "../../core/json.js";
+import { Draft, type DraftPart } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
-import { countOf } from "../http/wire.js";
+import { countOf, stringIn } from "../http/wire.js";
 import { PartialArgs } from "./partial-args.js";
+import { Sources } from "./sources.js";
 
 const BLOCKED = /SAFETY|RECITATION|BLOCKLIST|PROHIBITED|SPII|LANGUAGE|ARMOR/;
 /** Any other reason is a plain stop: gateways have their own words for that. */
@@ -12,6 +15,7 @@ const FAILED = /OTHER|UNEXPECTED|TOO_MANY|MISSING|MALFORMED|NO_IMAGE/;
 export class ContentDecoder extends Draft implements Decoder {
   /** The call whose arguments are still coming. */
   #streaming?: { part: DraftPart; args: PartialArgs };
+  readonly #sources = new Sources();
 
   push(payload: Record<string, unknown>): unknown {
     const { candidates, usageMetadata: usage, promptFeedback } = payload as Partial<GenerateContentResponse>;
@@ -19,7 +23,7 @@ export class ContentDecoder extends Draft implements Decoder {
     if (usage?.promptTokenCount || usage?.candidatesTokenCount) {
       const reasoningTokens = countOf(usage.thoughtsTokenCount);
       this.usage = {
-        inputTokens: countOf(usage.promptTokenCount),
+        inputTokens: countOf(usage.promptTokenCount) + countOf(usage.toolUsePromptTokenCount),
         outputTokens: countOf(usage.candidatesTokenCount) + reasoningTokens,
         cachedTokens: countOf(usage.cachedContentTokenCount),
         reasoningTokens,
@@ -27,16 +31,38 @@ export class ContentDecoder extends Draft implements Decoder {
     }
     const candidate = candidates?.[0];
     for (const part of candidate?.content?.parts ?? []) this.#readPart(part);
+    if (candidate) this.#sources.add(candidate);
     const isBlocked = promptFeedback?.blockReason && !/UNSPECIFIED/.test(promptFeedback.blockReason);
     const reason = isBlocked ? "SAFETY" : stringIn(candidate?.finishReason);
     return payload.error ?? (reason && this.#stop(reason, candidate?.finishMessage));
   }
 
-  #readPart({ text, thought, functionCall: call, thoughtSignature }: Part): void {
+  override reply(): Reply {
+    this.#sources.cite(this.parts.filter(({ type }) => type === "text"));
+    return super.reply();
+  }
+
+  #readPart(whole: Part): void {
+    const { text, thought, functionCall: call, inlineData, thoughtSignature } = whole;
+    const { executableCode, codeExecutionResult, toolCall, toolResponse } = whole;
     const signature = stringIn(thoughtSignature);
     if (call) {
       const part = this.#readCall(call);
       if (signature) part.meta = { signature };
+    } else if (stringIn(inlineData?.data) && /^image\/[\w.+-]+$/.test(inlineData?.mimeType ?? "")) {
+      // An image among the thoughts is a draft of the one that follows.
+      if (!thought)
+        this.addImage(inlineData?.mimeType as string, inlineData?.data as string).meta = signature
+          ? { signature }
+          : undefined;
+    } else if (executableCode || codeExecutionResult || toolCall || toolResponse || inlineData) {
+      const type = stringIn((toolCall ?? toolResponse)?.toolType)?.toLowerCase();
+      const gist = [executableCode?.code, codeExecutionResult?.output, ...Object.values(toolCall?.args ?? {})];
+      Object.assign(this.open("provider_tool"), {
+        name: type ?? (inlineData ? "file" : "code_execution"),
+        text: gist.flat().filter(stringIn).join("\n"),
+        meta: whole as JsonObject,
+      });
     } else if (stringIn(text) || signature) {
       // A stream cuts one part into pieces, and signs the first or the last. Two signatures are two parts.
       const type = thought ? "thinking" : "text";

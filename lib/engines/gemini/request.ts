@@ -10,10 +10,11 @@ import type {
 } from "@google/genai";
 import type { ModelRequest } from "../../core/engine.js";
 import { systemPrompt } from "../../core/prompt-text.js";
-import { toolsOrSchema } from "../http/output.js";
+import { ifTaken } from "../facts/facts.js";
+import { placeSchema } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { remembered, subset, toolSchema } from "../http/schema.js";
-import { effortOf, THINKING_BUDGETS } from "../http/wire.js";
+import { outputLimitFor, type Thinking, temperatureFor, thinkingFor } from "../http/settings.js";
 import { encodeContents } from "./contents.js";
 
 interface Body {
@@ -39,11 +40,12 @@ const parametersOf = remembered((schema) => schemaOf(toolSchema(schema)));
 
 /** Returns `object` so that the declarations do not need the SDK, whose types check this file. */
 export function contentBody(asked: ModelRequest, target: Target): object {
-  // An alias such as gemini-flash-latest has no version in it.
-  const version = Number(/gemini-(\d+(?:\.\d+)?)/.exec(target.model)?.[1] ?? 3);
-  const request = version < 3 ? toolsOrSchema(asked) : asked;
-  const { tools, toolChoice, temperature, maxOutputTokens } = request;
-  const calling = tools.length && toolChoice ? callingConfigOf(toolChoice) : undefined;
+  const request = placeSchema(asked, target.facts);
+  const { tools, toolChoice } = request;
+  const providerTools = providerToolsFor(request, target);
+  const isMixed = tools.length > 0 && providerTools.length > 0;
+  const thinking = thinkingFor(request.thinking, target);
+  const calling = tools.length && (toolChoice || isMixed) ? callingConfigOf(toolChoice ?? "auto", isMixed) : undefined;
   // A schema is refused beside a forced call, which is not the answer anyway.
   const output = calling?.mode === "ANY" ? undefined : request.output;
   const system = systemPrompt(request);
@@ -52,47 +54,51 @@ export function contentBody(asked: ModelRequest, target: Target): object {
     description,
     parametersJsonSchema: parametersOf(parameters),
   }));
+  const allTools = [...(tools.length ? [{ functionDeclarations }] : []), ...providerTools];
   return {
     systemInstruction: system ? { parts: [{ text: system }] } : undefined,
-    tools: tools.length ? [{ functionDeclarations }] : undefined,
-    toolConfig: calling && { functionCallingConfig: calling },
+    tools: allTools.length ? allTools : undefined,
+    toolConfig: calling && { functionCallingConfig: calling, includeServerSideToolInvocations: isMixed || undefined },
     generationConfig: {
-      temperature,
-      maxOutputTokens,
-      thinkingConfig: thinkingConfigOf(request.thinking, target.model, version),
+      temperature: temperatureFor(request.temperature, thinking, target),
+      maxOutputTokens: outputLimitFor(request.maxOutputTokens, target),
+      thinkingConfig: thinkingConfigOf(thinking, request.thinking, target),
       ...(output && { responseMimeType: "application/json", responseJsonSchema: schemaOf(output) }),
     },
-    contents: encodeContents(request.messages, target, version) as Content[],
+    contents: encodeContents(request.messages, target) as Content[],
   } satisfies Body;
 }
 
-function callingConfigOf(choice: NonNullable<ModelRequest["toolChoice"]>): FunctionCallingConfig {
-  const mode: `${FunctionCallingConfigMode}` = choice === "auto" ? "AUTO" : choice === "none" ? "NONE" : "ANY";
+function providerToolsFor({ tools, toolChoice }: ModelRequest, { model, facts, providerTools, warn }: Target): Tool[] {
+  // The mode NONE holds only for functions.
+  if (toolChoice === "none") return [];
+  if (!providerTools.length || !tools.length || !facts.ownToolsAlone) return [...providerTools];
+  warn("setting", `${model} does not take the provider's tools beside the agent's, so they are left out.`);
+  return [];
+}
+
+/** Beside the provider's tools, VALIDATED takes the place of AUTO. */
+function callingConfigOf(choice: NonNullable<ModelRequest["toolChoice"]>, isMixed: boolean): FunctionCallingConfig {
+  const auto = isMixed ? "VALIDATED" : "AUTO";
+  const mode: `${FunctionCallingConfigMode}` = choice === "auto" ? auto : choice === "none" ? "NONE" : "ANY";
   return {
     mode: mode as FunctionCallingConfigMode,
     allowedFunctionNames: typeof choice === "object" ? [choice.name] : undefined,
   };
 }
 
-/** 2.5 takes a budget and 3 a level, or until 3.5 either. A model that cannot stop thinking gets its least. */
 function thinkingConfigOf(
-  setting: ModelRequest["thinking"],
-  model: string,
-  version: number,
+  { effort, budget }: Thinking,
+  asked: ModelRequest["thinking"],
+  { facts }: Target,
 ): ThinkingConfig | undefined {
-  if (setting === undefined || version < 2.5) return undefined;
-  const effort = effortOf(setting);
-  const isPro = model.includes("-pro");
-  const includeThoughts = effort !== "none" || undefined;
-
-  if (version < 3 || (version < 3.5 && typeof setting === "number" && includeThoughts)) {
-    if (effort === "none" && !isPro) return { thinkingBudget: 0 };
-    const wanted = typeof setting === "number" ? Math.round(setting) : effort === "none" ? 0 : THINKING_BUDGETS[effort];
-    const [least, most] = isPro ? [128, 32_768] : [model.includes("-lite") ? 512 : 1, 24_576];
-    return { includeThoughts, thinkingBudget: Math.min(Math.max(wanted, least), most) };
-  }
-  let level = effort.toUpperCase();
-  if (effort === "none") level = /gemini-\d.*flash/.test(model) && version < 3.7 ? "MINIMAL" : "LOW";
-  if (effort === "medium" && model.includes("gemini-3-pro")) level = "HIGH";
-  return { includeThoughts, thinkingLevel: level as ThinkingLevel };
+  if (effort === "none") return { thinkingBudget: 0 };
+  if (!effort && !budget) return undefined;
+  // A model that cannot stop thinking has got its least, and those thoughts are not wanted.
+  const isWanted = typeof asked === "number" ? asked > 0 : asked !== "off";
+  return {
+    includeThoughts: ifTaken(facts, "includeThoughts", isWanted || undefined),
+    thinkingBudget: budget,
+    thinkingLevel: effort?.toUpperCase() as ThinkingLevel | undefined,
+  };
 }

@@ -40,3 +40,12 @@ export function secretsOf(key: string | undefined, headers: HttpOptions["headers
   const values = [key ?? "", ...Object.values(headers ?? {}), ...baseURL.searchParams.values()];
   return values.map((value) => value.replace(/^(Bearer|Basic) /i, ""));
 }
+
+/** Tells one server from another in the log. It is a hash (FNV-1a), since a path may hold a secret. */
+export function serverIdOf({ host, pathname }: URL): string {
+  let hash = 0x811c9dc5;
+  for (const character of host + pathname.replace(/(\/v\d\w*)?\/*$/, "")) {
+    hash = Math.imul(hash ^ character.charCodeAt(0), 0x01000193);
+  }
+  return (hash >>> 0).toString(36);
+}

@@ -1,8 +1,8 @@
 import type { Reply } from "../../core/engine.js";
-import type { EngineEvent } from "../../core/events.js";
 import type { JsonObject } from "../../core/json.js";
-import type { AssistantPart, FinishReason, Usage } from "../../core/message.js";
-import { finishReply } from "./wire.js";
+import type { AssistantPart, Citation, FinishReason, Usage } from "../../core/message.js";
+import type { Delta } from "./protocol.js";
+import { finishReply, stringIn } from "./wire.js";
 
 /** A part of a reply as it arrives. A call's `text` is its arguments. */
 export interface DraftPart {
@@ -14,10 +14,9 @@ export interface DraftPart {
   providerId?: string;
   meta?: JsonObject;
   error?: string;
+  source?: string;
+  citations?: Citation[];
 }
-
-/** `value` if it is a string with something in it. A server's fields are not always what its types say. */
-export const stringIn = (value: unknown): string | undefined => (typeof value === "string" && value) || undefined;
 
 /** What the decoders of replies that come in ordered parts have in common. */
 export class Draft {
@@ -26,17 +25,23 @@ export class Draft {
   usage: Partial<Usage> | undefined;
   protected finishReason: FinishReason | undefined;
   protected readonly parts: DraftPart[] = [];
-  readonly #counts = { text: 0, thinking: 0, tool_call: 0 };
-  readonly #emit: (event: EngineEvent) => void;
+  readonly #counts = { text: 0, thinking: 0, tool_call: 0, image: 0, provider_tool: 0 };
+  readonly #emit: (event: Delta) => void;
 
-  constructor(emit: (event: EngineEvent) => void) {
+  constructor(emit: (event: Delta) => void) {
     this.#emit = emit;
   }
 
   reply(): Reply {
-    const content = this.parts.map(({ type, text, name, providerId, meta, error }) =>
-      type === "tool_call" ? { type, providerId, name, input: text, meta, error } : { type, text, meta },
-    );
+    const parts = this.parts.filter(({ type, source }) => source || type !== "image"); // Making one may fail.
+    const content = parts.map((part): Reply["content"][number] => {
+      const { type, text, name, providerId, meta, error, source = "", citations } = part;
+      if (type === "tool_call") return { type, providerId, name, input: text, meta, error };
+      if (type === "provider_tool") return { type, name, text, meta };
+      return type === "image"
+        ? { type, source, text, meta }
+        : { type, text, meta, ...(citations?.length && { citations }) };
+    });
     return finishReply(content, this.finishReason, this.usage);
   }
 
@@ -44,6 +49,10 @@ export class Draft {
     const part = { type, index: this.#counts[type]++, text: "", name: "" };
     this.parts.push(part);
     return part;
+  }
+
+  protected addImage(mediaType: string, base64: string): DraftPart {
+    return Object.assign(this.open("image"), { source: `data:${mediaType};base64,${base64}` });
   }
 
   /** Fills in what is not yet known of a call, and shows its name. */

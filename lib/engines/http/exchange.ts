@@ -1,6 +1,7 @@
 import { messageOf } from "../../core/errors.js";
 import { Halt } from "../../runtime/halt.js";
 import { type Timeout, timeout } from "../../runtime/time.js";
+import { LOCAL_HOST } from "../facts/facts.js";
 import { Failure } from "./failure.js";
 import type { HttpOptions } from "./options.js";
 import type { Decoder } from "./protocol.js";
@@ -33,10 +34,7 @@ export async function exchange(
     const response = await halt
       .race(() => send(url, { ...init, signal }))
       .catch((error: unknown) => {
-        const advice =
-          `Could not reach ${new URL(url).origin}. Check that the server is running and that CORS allows this page ` +
-          "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS).";
-        throw new Failure("network", advice, messageOf((error as Error | undefined)?.cause ?? error));
+        throw new Failure("network", adviceFor(new URL(url)), messageOf((error as Error | undefined)?.cause ?? error));
       });
     await readResponse(response, decoder, halt, () => {
       heardAt = performance.now();
@@ -48,4 +46,15 @@ export async function exchange(
     watchdog.clear();
     halt.release();
   }
+}
+
+/** A browser does not tell a page why a request failed, so all the usual causes are named. */
+function adviceFor({ origin, host }: URL): string {
+  const page = globalThis.location?.host;
+  const needsPermission = page && page !== host && LOCAL_HOST.test(host) && !/^(localhost|127\.|\[::1)/.test(page);
+  return (
+    `Could not reach ${origin}. Check that the server is running and that CORS allows this page ` +
+    "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS)." +
+    (needsPermission ? " The browser must also give this site permission for local network access." : "")
+  );
 }

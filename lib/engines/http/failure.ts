@@ -1,6 +1,19 @@
 import { head } from "../../core/clip.js";
 import { AgentError, type ErrorCode } from "../../core/errors.js";
-import { isObject, isTooDeep } from "../../core/json.js";
+import { isTooDeep, parseJson } from "../../core/json.js";
+import {
+  ABOVE_RATE_LIMIT,
+  BAD_CALL,
+  BAD_KEY,
+  FILTERED,
+  LONG_QUOTA,
+  NO_CREDIT,
+  NO_VISION,
+  OVERFLOW,
+  UNKNOWN_MODEL,
+} from "../facts/wordings.js";
+
+const FILTER_ADVICE = "The provider's filter refused the prompt. The next message goes without this turn.";
 
 /** Why one attempt failed, before secrets are taken out and it becomes an `AgentError`. */
 export class Failure {
@@ -11,6 +24,9 @@ export class Failure {
   retryable: boolean;
   status?: number;
   retryAfterMs?: number;
+  /** Of a server's refusal: its codes, the parameter that it names and its sentences, and the body that held them. */
+  words = "";
+  body?: unknown;
 
   constructor(code: ErrorCode, advice: string, detail = "", retryable = true) {
     this.code = code;
@@ -27,62 +43,87 @@ export class Failure {
     const detail = head(safe, 600);
     const error = new AgentError(this.code, detail ? `${this.advice} (${detail})` : this.advice, { cause: detail });
     if (this.status) error.status = this.status;
+    if (this.advice === FILTER_ADVICE) error.filtered = true;
     return error;
   }
 }
 
-const BAD_KEY = /api.key.(not.valid|invalid)|authentication_error/i;
-const OVERFLOW =
-  /context.(length|window|size|limit)|(prompt|input) is too long|maximum prompt length|token count.*exceeds|reduce the length of the messages/i;
-const UNKNOWN_MODEL = /model.{0,100}(not.found|not.exist|decommissioned)|(invalid|unknown|no such|not a valid).model/i;
+/** The keys under which servers keep an error's words, and those under which they keep another error. */
+const SAYS =
+  /^(message|detail|msg|title|error_description|errors?|raw|metadata|cause|inner_?error|details|errorMessage)$/;
+/** The keys of the names that classify an error. */
+const NAMES = /^(code|type|param|status|status_code|reason|quotaId|violations|loc)$/;
 
-/** Any JSON as text. `String` throws on some objects, and `JSON.stringify` on deep ones. */
-const wordsOf = (value: unknown): string =>
-  typeof value === "string" ? value : (!isTooDeep(value) && JSON.stringify(value)) || "";
+/** Gathers an error's sentences and names, however they are nested, and even in JSON inside a string. */
+function gather(value: unknown, into: Set<string>, names: Set<string>, depth = 0): void {
+  if (depth > 8 || value === null) return;
+  const inner = typeof value === "string" && /^\s*[[{]/.test(value) ? (parseJson(value) ?? value) : value;
+  if (typeof inner !== "object") into.add(String(inner).trim());
+  else {
+    for (const [key, item] of Object.entries(inner as object).slice(0, 50)) {
+      if (NAMES.test(key)) gather(item, names, names, depth + 1);
+      else if (SAYS.test(key) || Array.isArray(inner)) gather(item, into, names, depth + 1);
+    }
+  }
+}
+
+const HTML_PAGE = /^\s*<(!doctype|html|head|body|h1|p\b|div|title)/i;
 
 /** Names the cause of an error response, or of an error inside a stream, which has no `status` of its own. */
 export function refusal(body: unknown, httpStatus?: number): Failure {
-  const first: unknown = Array.isArray(body) ? body[0] : body;
-  const inner = isObject(first) ? (first.error ?? first) : first;
-  const error = isObject(inner) ? inner : { message: inner };
-  const said = typeof error.message === "string" ? error.message : wordsOf(inner);
-  const words = `${wordsOf(error.code)} ${wordsOf(error.type)} ${said.slice(0, 2000)}`;
+  const [sentences, names] = [new Set<string>(), new Set<string>()];
+  gather(body, sentences, names);
+  let said = [...sentences].join(": ") || (typeof body === "object" && !isTooDeep(body) ? JSON.stringify(body) : "");
+  if (HTML_PAGE.test(said)) said = `an HTML page: ${/<(?:title|h1)>([^<]*)/i.exec(said)?.[1] ?? "no title"}`;
+  const named = [...names].join(" ");
+  const words = head(`${named} ${said}`, 4000);
   const status =
-    httpStatus ??
-    (Number(wordsOf(error.status_code ?? error.code)) || (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
+    httpStatus ?? Number(/\b[45]\d\d\b/.exec(named)?.[0] ?? (/invalid_(request|prompt|image)/.test(words) ? 400 : 500));
 
-  const [code, advice] = causeOf(status, words);
-  const retryable =
-    code === "provider" || (code === "rate_limit" && status !== 402 && !/insufficient_quota/.test(words));
-  const shown = /^\s*</.test(said) ? "an HTML page" : said;
-  const failure = new Failure(code, advice, httpStatus ? `HTTP ${httpStatus}: ${shown}` : shown, retryable);
-  failure.status = httpStatus;
-  return failure;
+  const [code, advice, retryable = false] = causeOf(status, words);
+  const failure = new Failure(code, advice, httpStatus ? `HTTP ${httpStatus}: ${said}` : said, retryable);
+  return Object.assign(failure, { status: httpStatus, words, body, retryAfterMs: waitIn(said) });
 }
 
-function causeOf(status: number, words: string): [code: ErrorCode, advice: string] {
-  if (status === 401 || (status === 403 && !/moderat/i.test(words)) || BAD_KEY.test(words)) {
+function causeOf(status: number, words: string): [code: ErrorCode, advice: string, retryable?: boolean] {
+  if (status === 402 || NO_CREDIT.test(words)) return ["rate_limit", "The credit is used up. Check the plan."];
+  if (status === 401 || (status === 403 && !FILTERED.test(words)) || BAD_KEY.test(words)) {
     return ["auth", "The server refused the API key. Check apiKey and its permissions."];
   }
-  if (status === 429 || status === 402 || /rate_limit|insufficient_quota/.test(words)) {
-    return ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan."];
-  }
-  if (status === 413 || OVERFLOW.test(words)) {
+  const isLimited = (status === 429 || /rate.limit|throttl/i.test(words)) && !ABOVE_RATE_LIMIT.test(words);
+  if (isLimited && LONG_QUOTA.test(words)) return ["rate_limit", "The quota is used up. Check the plan."];
+  if (isLimited) return ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan.", true];
+  if (BAD_CALL.test(words)) return ["bad_request", "The server could not read the model's call."];
+  if (status === 413 || status === 429 || OVERFLOW.test(words)) {
     return ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."];
   }
-  // For a model without vision, llama.cpp answers 500 and OpenRouter 404.
-  if (/support image input|image input is not supported/.test(words))
-    return ["unsupported", "The model cannot see images."];
+  if (NO_VISION.test(words)) return ["unsupported", "The model cannot see images."];
   if (status === 404 || UNKNOWN_MODEL.test(words)) {
     return ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."];
   }
+  if (FILTERED.test(words)) return ["bad_request", FILTER_ADVICE];
   if (status >= 400 && status < 500 && status !== 408) return ["bad_request", "The server refused the request."];
-  return ["provider", "The provider failed. Try again later."];
+  return ["provider", "The provider failed. Try again later.", true];
 }
 
-/** Gemini says it in the body, and the others in a header. */
+const UNIT_MS: Record<string, number> = { ms: 1, mil: 1, s: 1000, m: 60_000, h: 3_600_000 };
+
+/** The wait that a sentence names, as in "try again in 1m4.5s". A page often cannot read the header for it. */
+function waitIn(text: string): number | undefined {
+  const span = /(?:again|retry|wait|reset)[^\d.]{0,24}((?:[\d.]+ ?(?:ms|s|m|h)[a-z]*[ ,]*)+)/i.exec(
+    head(text, 4000),
+  )?.[1];
+  if (!span) return undefined;
+  let ms = 0;
+  for (const [, amount, unit = ""] of span.toLowerCase().matchAll(/([\d.]+) ?(ms|mil|s|m|h)/g)) {
+    ms += Number(amount) * (UNIT_MS[unit] ?? 0);
+  }
+  return ms || undefined;
+}
+
+/** Gemini and OpenRouter give it as a field of the body, and the others as a header. */
 export function retryAfterMs(headers: Headers, body: string): number | undefined {
-  const value = headers.get("retry-after") ?? /"retryDelay": ?"([\d.]+)s/.exec(body)?.[1] ?? "";
+  const value = headers.get("retry-after") ?? /"retry(?:Delay|_after(?:_seconds)?)": ?"?([\d.]+)/.exec(body)?.[1] ?? "";
   const ms = Number(headers.get("retry-after-ms")) || Number.parseFloat(value) * 1000;
   const wait = Number.isNaN(ms) ? Date.parse(value) - Date.now() : ms;
   return Number.isNaN(wait) ? undefined : Math.max(wait, 0);

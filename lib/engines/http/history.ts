@@ -1,22 +1,25 @@
 import type { ModelRequest } from "../../core/engine.js";
 import type { AgentError } from "../../core/errors.js";
 import type { AssistantMessage, AssistantPart, ContentPart, Message } from "../../core/message.js";
-import { IMAGE_OMITTED } from "../../core/prompt-text.js";
 import type { Target } from "./protocol.js";
+import { imageOmitted, isFrom, MADE_AN_IMAGE } from "./wire.js";
 
 /** Replies whose signatures their own provider has since refused. */
 const disowned = new WeakSet<Message>();
 
 export function isOwn(message: Message, target: Target): boolean {
-  return message.role === "assistant" && message.model === target.id && !disowned.has(message);
+  return message.role === "assistant" && isFrom(message, target) && !disowned.has(message);
 }
 
 /**
  * A signature can be bound to an account, or to all that came before it, so a new key, an eviction or changed
- * instructions would end a session for good. Once one is refused, the replies so far go as another model's would.
+ * instructions would end a session for good. The blocks of a provider's tools can expire too. Once one is refused, the
+ * replies so far go as another model's would.
  */
 export function disownSignatures(error: AgentError, { messages }: ModelRequest, target: Target): boolean {
-  if (error.code !== "bad_request" || !/signature|encrypted.content/i.test(error.message)) return false;
+  const isStale =
+    /signature|encrypted.(content|index)|container|srvtoolu_|server_tool_use|item (with id|'\w+' of type)/i;
+  if (!isStale.test(error.message)) return false;
   const signed = messages.filter(
     (message) => isOwn(message, target) && message.content.some((part) => "meta" in part && part.meta),
   );
@@ -26,14 +29,17 @@ export function disownSignatures(error: AgentError, { messages }: ModelRequest, 
 
 /**
  * The parts of a reply that may go to `target`. Thinking needs its `meta`, which another model's and a partial reply's
- * lacks, and something after it. Blank text needs a `meta` too.
+ * lacks, and something after it. Blank text and a provider's tool need a `meta` too.
  */
 export function replayable(message: AssistantMessage, target: Target): AssistantPart[] {
-  const parts = (
-    isOwn(message, target) ? message.content : message.content.map(({ meta: _foreign, ...part }) => part)
-  ) as readonly AssistantPart[];
+  const own = isOwn(message, target);
+  const parts = message.content.map((part): AssistantPart => {
+    if (part.type === "image" && !(own && target.vision)) return { type: "text", text: MADE_AN_IMAGE };
+    return own ? part : { ...part, meta: undefined };
+  });
   const kept = parts.filter(
-    (part) => part.type === "tool_call" || part.meta || (part.type === "text" && part.text.trim()),
+    (part) =>
+      part.meta || (part.type === "text" ? part.text.trim() : part.type === "tool_call" || part.type === "image"),
   );
   return kept.slice(0, kept.findLastIndex(({ type }) => type !== "thinking") + 1);
 }
@@ -42,11 +48,9 @@ export function replayable(message: AssistantMessage, target: Target): Assistant
 export function readable(content: readonly ContentPart[], target: Target, formats: RegExp): ContentPart[] {
   const parts = content.flatMap((part): ContentPart | [] => {
     if (part.type === "text") return part.text.trim() ? part : [];
-    if (!target.vision) return { type: "text", text: IMAGE_OMITTED };
+    if (!target.vision) return { type: "text", text: imageOmitted(target) };
     const mediaType = inlineImage(part.source)?.mediaType;
-    return !mediaType || formats.test(mediaType)
-      ? part
-      : { type: "text", text: `${IMAGE_OMITTED} This model does not take ${mediaType}.` };
+    return !mediaType || formats.test(mediaType) ? part : { type: "text", text: imageOmitted(target, mediaType) };
   });
   return parts.length ? parts : [{ type: "text", text: "(no text)" }];
 }
@@ -64,7 +68,11 @@ export interface Turn<Part> {
 }
 
 /** Turns that alternate and end with the user's. A message that encodes to nothing is left out. */
-export function toTurns<Part>(messages: readonly Message[], encode: (message: Message) => Part[]): Turn<Part>[] {
+export function toTurns<Part>(
+  messages: readonly Message[],
+  target: Target,
+  encode: (message: Message) => Part[],
+): Turn<Part>[] {
   const turns: Turn<Part>[] = [];
   const add = (message: Message): void => {
     const role = message.role === "assistant" ? "assistant" : "user";
@@ -74,7 +82,10 @@ export function toTurns<Part>(messages: readonly Message[], encode: (message: Me
     else if (parts.length) turns.push({ role, parts });
   };
   messages.forEach(add);
-  // A custom pipeline may ask for two replies in a row.
-  if (turns.at(-1)?.role !== "user") add({ role: "user", id: "", content: [{ type: "text", text: "Continue." }] });
+  // A custom pipeline may ask for two replies in a row. A paused turn goes back as it is.
+  const last = messages.at(-1);
+  const isPaused = last?.role === "assistant" && last.finishReason === "paused" && isOwn(last, target);
+  if (turns.at(-1)?.role !== "user" && !isPaused)
+    add({ role: "user", id: "", content: [{ type: "text", text: "Continue." }] });
   return turns;
 }

@@ -1,26 +1,32 @@
 import type { ModelRequest, Reply } from "../../core/engine.js";
-import type { AgentError } from "../../core/errors.js";
-import type { EngineEvent } from "../../core/events.js";
+import type { EngineEvent, Warning } from "../../core/events.js";
+import type { JsonObject } from "../../core/json.js";
 import type { Usage } from "../../core/message.js";
+import type { Facts } from "../facts/facts.js";
 
 /** Who a request is for. */
 export interface Target {
-  /** The engine's id. A part's `meta` goes back only where its message's `model` equals this. */
+  /** The engine's id. With `server`, it tells which replies are this model's own. */
   readonly id: string;
+  readonly server: string;
   readonly model: string;
   readonly baseURL: URL;
   readonly vision: boolean;
+  readonly facts: Facts;
+  readonly providerTools: readonly JsonObject[];
+  /** Says where the request departs from what was asked. */
+  warn(code: Warning["code"], message: string): void;
 }
 
 /** A wire format. The transport, retries and errors are shared. */
 export interface Protocol {
   /** Only what the API needs, since any other header fails some server's CORS preflight. */
-  headers(apiKey: string | undefined, target: Target): Record<string, string>;
+  headers(apiKey: string | undefined, target: Pick<Target, "baseURL">): Record<string, string>;
   encode(request: ModelRequest, target: Target): Encoded | Promise<Encoded>;
-  decoder(emit: (event: EngineEvent) => void): Decoder;
-  /** Returns `true` if `encode` will now avoid what the server refused. It must not do so for ever. */
-  recover?(error: AgentError, request: ModelRequest, target: Target): boolean;
+  decoder(emit: (event: Delta) => void): Decoder;
 }
+
+export type Delta = Extract<EngineEvent, { text: string }>;
 
 export interface Encoded {
   /** Goes after the base URL's, and may have a query. */

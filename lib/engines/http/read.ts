@@ -28,6 +28,7 @@ export async function readResponse(
   let ended = false;
   let atEnd = false;
   const take = (payload: unknown): void => {
+    if (Array.isArray(payload)) for (const item of payload) if (isObject(item)) take(item);
     if (!isObject(payload)) return;
     let error: unknown;
     try {
@@ -39,7 +40,7 @@ export async function readResponse(
   };
   const events = new EventFramer((data, name) => {
     if (ended) return;
-    const payload = data[0] === "[" ? undefined : parseJson(data);
+    const payload = data === "[DONE]" ? undefined : parseJson(data);
     // Keep-alives of any spelling are skipped. A broken object is not, since it may have held text.
     if (payload !== undefined) take(payload);
     else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
@@ -69,7 +70,8 @@ export async function readResponse(
       const chunk = text.decode(bytes, { stream: true });
       if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(chunk);
       if (isStream) events.feed(chunk);
-      else document += chunk;
+      // A stream's start is kept too, in case it is an error in plain words.
+      if (!isStream || document.length < 2000) document += chunk;
       assertSize(events.buffered + document.length);
     }
   } finally {
@@ -78,18 +80,23 @@ export async function readResponse(
 
   if (!response.ok) {
     const failure = refusal(parseJson(document) ?? document, response.status);
-    failure.retryAfterMs = retryAfterMs(response.headers, document);
+    failure.retryAfterMs = retryAfterMs(response.headers, document) ?? failure.retryAfterMs;
     throw failure;
   }
   if (isStream) {
     atEnd = true;
     events.feed("\n\n"); // Some servers leave the last event unterminated.
-    if (!decoder.finished) throw dropped(broke);
-    return;
+    if (decoder.finished) return;
+    throw broke || /^(data|event|id|retry)?(:|$)/m.test(document.trim()) ? dropped(broke) : notAReply(document);
   }
-  if (/^\s*</.test(document)) throw unreadable("an HTML page");
   const body = parseJson(document);
-  if (body === undefined) throw dropped(broke);
-  for (const payload of [body].flat()) take(payload);
-  if (!decoder.finished) throw unreadable(document);
+  if (body === undefined && /^\s*(\[\s*)?(\{|$)/.test(document)) throw dropped(broke);
+  take(body);
+  if (!decoder.finished) throw notAReply(body ?? document);
+}
+
+/** Some servers send an error with HTTP 200. */
+function notAReply(body: unknown): Failure {
+  const failure = refusal(body);
+  return failure.code === "provider" ? unreadable(failure.detail) : failure;
 }

@@ -1,6 +1,6 @@
-// Loaded once a server refuses an image. It imports no code, so that its chunk does not split the core's.
 import type { ModelRequest, Reply } from "../../core/engine.js";
 import type { ContentPart, Message } from "../../core/message.js";
+import type { Target } from "./protocol.js";
 
 const NOTE: ContentPart = { type: "text", text: "[image omitted] The provider refused it, or another image." };
 
@@ -14,12 +14,12 @@ export class RefusedImages {
   /** The id of the user message in which each image was first refused. */
   readonly #sentIn = new WeakMap<ContentPart, string>();
 
-  withNotes(request: ModelRequest): ModelRequest {
-    const messages = request.messages.map((message) =>
-      message.role !== "assistant" && message.content.some((part) => this.#leftOut.has(part))
-        ? { ...message, content: message.content.map((part) => (this.#leftOut.has(part) ? NOTE : part)) }
-        : message,
-    );
+  withNotes(request: ModelRequest, { warn }: Target): ModelRequest {
+    const messages = request.messages.map((message) => {
+      if (message.role === "assistant" || !message.content.some((part) => this.#leftOut.has(part))) return message;
+      warn("prompt", "The provider refused an image, so a note stands in its place.");
+      return { ...message, content: message.content.map((part) => (this.#leftOut.has(part) ? NOTE : part)) };
+    });
     return { ...request, messages };
   }
 

@@ -165,3 +165,26 @@ export function remembered<T>(adapt: (schema: JsonObject) => T): (schema: JsonOb
     return known.get(schema) as T;
   };
 }
+
+const PLAIN_KEYWORDS = /^(type|description|enum|properties|required|items|anyOf|\$ref)$/;
+
+/** How many references are written out. Each may double a schema's size. */
+const MOST_INLINED = 200;
+
+/** For a server that drops all but a few keywords: references are written out, and the rest goes into descriptions. */
+export function plainSchema(root: JsonObject): JsonObject {
+  const merged = mapSchema(root, ({ allOf, ...node }) => {
+    const [only, ...others] = schemasIn(allOf);
+    return only && !others.length ? { ...only, ...node } : { ...node, ...(allOf && { allOf }) };
+  });
+  const { $defs, ...schema } = subset(merged, (keyword) => PLAIN_KEYWORDS.test(keyword)).schema;
+  let inlined = 0;
+  const expand = (node: JsonObject, within: readonly unknown[]): JsonObject =>
+    mapSchema(node, (inner) => {
+      const target = resolveRef({ $defs } as JsonObject, inner.$ref);
+      if (!target) return inner;
+      if (!within.includes(target) && inlined++ < MOST_INLINED) return expand(target, [...within, target]);
+      return { ...(target.type && { type: target.type }), description: "Shaped like the one of this kind above." };
+    });
+  return expand(schema, []);
+}

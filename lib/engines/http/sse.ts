@@ -1,5 +1,5 @@
 /**
- * Frames server-sent events. It reads only `data` and `event`, since a model's stream is never reconnected, and so is
+ * Frames server-sent events. It reads no `id` or `retry`, since a model's stream is never reconnected, and so is
  * a fraction of a general parser's size.
  */
 export class EventFramer {
@@ -37,6 +37,9 @@ export class EventFramer {
     } else if (line.startsWith("data:")) {
       const value = line.slice(line[5] === " " ? 6 : 5);
       this.#data = this.#data === undefined ? value : `${this.#data}\n${value}`;
+    } else if (line.startsWith("error:")) {
+      // No part of the standard, but llama.cpp has ended a stream so.
+      [this.#name, this.#data] = ["error", line.slice(6).trim()];
     } else if (line.startsWith("event:")) {
       this.#name = line.slice(6).trim();
     }

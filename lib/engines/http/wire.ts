@@ -1,9 +1,12 @@
-import type { ModelRequest, Reply } from "../../core/engine.js";
-import type { AssistantMessage, FinishReason, ToolCall } from "../../core/message.js";
+import type { Reply } from "../../core/engine.js";
+import type { AssistantMessage, Citation, FinishReason, ToolCall } from "../../core/message.js";
+import { IMAGE_OMITTED } from "../../core/prompt-text.js";
 import type { Target } from "./protocol.js";
 
-/** Google's documented stand-in for the signature of a call that Gemini did not make. */
-export const NO_SIGNATURE = "skip_thought_signature_validator";
+/** Whether this model on this server wrote a reply. One that does not name its server is given the benefit. */
+export function isFrom({ model, server }: AssistantMessage, target: Target): boolean {
+  return model === target.id && (server ?? target.server) === target.server;
+}
 
 /** JSON with no half of a surrogate pair in it, which providers refuse. */
 export function stringify(value: unknown): string {
@@ -44,9 +47,9 @@ export class WireIds {
     this.#target = target;
   }
 
-  assign({ id, providerId }: ToolCall, { model }: AssistantMessage): string {
+  assign({ id, providerId }: ToolCall, message: AssistantMessage): string {
     const isUsable =
-      providerId && model === this.#target.id && !this.#used.has(providerId) && !/[^!-~]/.test(providerId);
+      providerId && isFrom(message, this.#target) && !this.#used.has(providerId) && !/[^!-~]/.test(providerId);
     const wireId = isUsable ? providerId : id.slice(-9);
     this.#used.add(wireId);
     this.#byCall.set(id, wireId);
@@ -58,22 +61,32 @@ export class WireIds {
   }
 }
 
-/** The budget in tokens that each effort level stands for. */
-export const THINKING_BUDGETS = { low: 2048, medium: 8192, high: 16_384 };
-
-export function effortOf(thinking: NonNullable<ModelRequest["thinking"]>): "none" | "low" | "medium" | "high" {
-  if (typeof thinking === "string") return thinking === "off" ? "none" : thinking;
-  const { low, medium } = THINKING_BUDGETS;
-  return thinking <= 0 ? "none" : thinking <= low ? "low" : thinking <= medium ? "medium" : "high";
-}
-
 /** A token count from a server, which is summed and stored, and so must be a number. */
 export function countOf(value: unknown): number {
   return Number.isFinite(value) ? (value as number) : 0;
+}
+
+/** `value` if it is a string with something in it. A server's fields are not always what its types say. */
+export const stringIn = (value: unknown): string | undefined => (typeof value === "string" && value) || undefined;
+
+/** Checks the type of each field, and gives `[]` if nothing names the source. */
+export function citationOf({ url, title, quote, start, end }: { [Key in keyof Citation]: unknown }): Citation[] {
+  if (!stringIn(url) && !stringIn(title) && !stringIn(quote)) return [];
+  const span = countOf(end) > countOf(start) && { start: countOf(start), end: countOf(end) };
+  return [{ url: stringIn(url), title: stringIn(title), quote: stringIn(quote), ...span }];
 }
 
 /** A refusal or a filter can end a reply anywhere, even inside a call, so none of its calls run. */
 export function finishReply(content: Reply["content"], finishReason?: FinishReason, usage?: Reply["usage"]): Reply {
   const isBlocked = finishReason === "refusal" || finishReason === "safety";
   return { content: content.filter(({ type }) => !isBlocked || type !== "tool_call"), finishReason, usage };
+}
+
+/** Stands in for an image in another model's reply. */
+export const MADE_AN_IMAGE = "[I made an image here.]";
+
+/** Warns, and gives the note that stands in for an image which the model cannot take. */
+export function imageOmitted({ model, warn }: Target, mediaType?: string): string {
+  warn("prompt", `${model} does not take ${mediaType ?? "images"}, so a note stands in each one's place.`);
+  return mediaType ? `${IMAGE_OMITTED} This model does not take ${mediaType}.` : IMAGE_OMITTED;
 }

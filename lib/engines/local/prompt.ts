@@ -1,5 +1,6 @@
 import type { ModelRequest } from "../../core/engine.js";
-import { defuser, mapStrings } from "../../text/defuse.js";
+import { mapStrings } from "../../core/json.js";
+import { defuser } from "../../text/defuse.js";
 import {
   gemmaParser,
   hermesParser,

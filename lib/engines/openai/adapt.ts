@@ -1,17 +1,14 @@
 import type { ModelRequest, ToolSpec } from "../../core/engine.js";
 import { isObject, type JsonObject } from "../../core/json.js";
-import { load } from "../http/engine.js";
-import type { Target } from "../http/protocol.js";
+import type { Facts } from "../facts/facts.js";
+import { load } from "../http/load.js";
 import type { adaptSchemas } from "./schemas.js";
 
 /** As `adaptSchemas`. Most schemas are accepted as they are, and then the code that adapts them stays out of the page. */
-export async function adapt(
-  request: ModelRequest,
-  target: Target,
-  hasStrictMode: boolean,
-): Promise<ReturnType<typeof adaptSchemas>> {
-  if (!request.output && !needAdapting(request.tools)) return { request };
-  return (await load(import("./schemas.js"))).adaptSchemas(request, target, hasStrictMode);
+export async function adapt(request: ModelRequest, facts: Facts): Promise<ReturnType<typeof adaptSchemas>> {
+  const { output, tools } = request;
+  if (!output && !(facts.plainSchemas && tools.length) && !needAdapting(tools)) return { request };
+  return (await load(import("./schemas.js"))).adaptSchemas(request, facts);
 }
 
 const verdicts = new WeakMap<readonly ToolSpec[], boolean>();

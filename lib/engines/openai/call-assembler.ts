@@ -1,6 +1,6 @@
 import type { ReplyCall } from "../../core/engine.js";
-import type { EngineEvent } from "../../core/events.js";
 import type { Json, JsonObject } from "../../core/json.js";
+import type { Delta } from "../http/protocol.js";
 
 export interface CallDelta {
   index?: number | null;
@@ -20,6 +20,11 @@ class PartialCall {
   #depth = 0;
   #inString = false;
   #escaped = false;
+
+  restart(): void {
+    this.input = "";
+    this.isComplete = false;
+  }
 
   append(text: string): void {
     this.input += text;
@@ -50,7 +55,7 @@ export class CallAssembler {
   }
 
   /** `isWhole` marks a call from a non-streaming reply. Returns the event to show, if any. */
-  push({ index, id, function: fn, extra_content }: CallDelta, isWhole: boolean): EngineEvent | undefined {
+  push({ index, id, function: fn, extra_content }: CallDelta, isWhole: boolean): Delta | undefined {
     const name = fn?.name ? String(fn.name) : "";
     const piece = fn?.arguments ?? "";
     const text = typeof piece === "string" ? piece : JSON.stringify(piece);
@@ -61,6 +66,9 @@ export class CallAssembler {
     }
     // Some servers end a call by sending it again whole. Taken as a second call, it would run twice.
     if (call?.isComplete && (!name || id) && text === call.input) return undefined;
+    // Others open one with a placeholder for its arguments. Without its id, a name again is another call.
+    if (call?.input === "{}" && (!name || (id && name === call.name)) && text.trimStart()[0] === "{") call.restart();
+    else if (call?.isComplete && text === "{}" && (!name || (id && name === call.name))) return undefined;
     if (!call || (name && call.name && (name !== call.name || (call.isComplete && text.trimStart()[0] === "{")))) {
       if (!name && !text && !id) return undefined;
       call = new PartialCall();

@@ -1,12 +1,12 @@
 import type { ChatCompletionContentPart, ChatCompletionMessageParam } from "openai/resources/chat/completions";
 import type { ModelRequest } from "../../core/engine.js";
-import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../../core/message.js";
-import { IMAGE_OMITTED, systemPrompt } from "../../core/prompt-text.js";
+import { type AssistantMessage, type ContentPart, callsOf, isBlank, type Message, textOf } from "../../core/message.js";
+import { systemPrompt } from "../../core/prompt-text.js";
+import { ifTaken } from "../facts/facts.js";
 import type { Target } from "../http/protocol.js";
-import { functionOf, NO_SIGNATURE, stringify, WireIds } from "../http/wire.js";
+import { functionOf, imageOmitted, isFrom, MADE_AN_IMAGE, stringify, WireIds } from "../http/wire.js";
 
-/** What Gemini's compatible endpoint needs on another model's call. */
-const UNSIGNED = { extra_content: { google: { thought_signature: NO_SIGNATURE } } };
+export const CACHE_MARKER = { cache_control: { type: "ephemeral" } };
 
 /** Keyed by a run's signal, so that the text is kept for the run's next step and no longer. */
 const writers = new WeakMap<AbortSignal, HistoryWriter>();
@@ -15,13 +15,18 @@ const writers = new WeakMap<AbortSignal, HistoryWriter>();
 export function writeMessages(request: ModelRequest, target: Target): string {
   const { signal, messages } = request;
   let writer = writers.get(signal);
-  if (writer?.target !== target || !writer.isStartOf(messages)) {
+  if (writer?.target.facts !== target.facts || !writer.isStartOf(messages)) {
     writer = new HistoryWriter(target);
     writers.set(signal, writer);
   }
   const system = systemPrompt(request);
-  return `[${append(system && stringify({ role: "system", content: system }), writer.write(messages))}]`;
+  const lists = [system && stringify({ role: "system", content: system }), writer.write(messages)];
+  const marks = target.facts.cacheMarker === "message" && ifTaken(target.facts, "cache_control", true);
+  return `[${(marks ? lists.map(withCacheMarker) : lists).reduce(append)}]`;
 }
+
+/** Adds the marker to the last message of a list. */
+const withCacheMarker = (list: string): string => list && `${list.slice(0, -1)},${stringify(CACHE_MARKER).slice(1)}`;
 
 const append = (list: string, more: string): string => (list && more ? `${list},${more}` : list || more);
 
@@ -59,13 +64,18 @@ class HistoryWriter {
           tool_call_id: this.#ids.of(message.callId),
           content: textOf(message) || "(no text)",
         });
-      } else if (message.content.some((part) => part.type === "tool_call" || (part.type === "text" && part.text))) {
+      } else if (!isBlank(message)) {
         this.#json = append(this.#json, this.#userTurn());
         this.#said = [];
         this.#add(encodeReply(message, this.target, this.#ids));
+        // A reply holds only text too, and the model may be asked to change an image that it made.
+        if (isFrom(message, this.target)) this.#said = message.content.filter((part) => part.type === "image");
       }
     }
-    return append(this.#json, this.#userTurn());
+    // Another engine may have paused its turn, and a last reply would be taken for the start of the answer.
+    const last = messages.at(-1);
+    const isPaused = last?.role === "assistant" && last.finishReason === "paused" && !isBlank(last);
+    return append(this.#json, isPaused ? stringify({ role: "user", content: "Continue." }) : this.#userTurn());
   }
 
   #add(message: ChatCompletionMessageParam): void {
@@ -75,16 +85,15 @@ class HistoryWriter {
 
   #userTurn(): string {
     if (!this.#said.length) return "";
-    // Mistral's models refuse a user message straight after a tool result.
-    const needsBridge = this.#afterResult && /[a-z]stral|[ip]xtral/i.test(this.target.model);
+    const needsBridge = this.#afterResult && this.target.facts.needsReplyAfterResult;
     const turn = stringify({ role: "user", content: encodeContent(this.#said, this.target) });
     return needsBridge ? append(stringify({ role: "assistant", content: "Noted." }), turn) : turn;
   }
 }
 
-function encodeContent(parts: readonly ContentPart[], { vision }: Target): string | ChatCompletionContentPart[] {
-  if (!vision || parts.every(({ type }) => type === "text")) {
-    return parts.map((part) => (part.type === "text" ? part.text : IMAGE_OMITTED)).join("\n\n");
+function encodeContent(parts: readonly ContentPart[], target: Target): string | ChatCompletionContentPart[] {
+  if (!target.vision || parts.every(({ type }) => type === "text")) {
+    return parts.map((part) => (part.type === "text" ? part.text : imageOmitted(target))).join("\n\n");
   }
   return parts.map((part) =>
     part.type === "text" ? { type: "text", text: part.text } : { type: "image_url", image_url: { url: part.source } },
@@ -92,28 +101,31 @@ function encodeContent(parts: readonly ContentPart[], { vision }: Target): strin
 }
 
 function encodeReply(message: AssistantMessage, target: Target, ids: WireIds): ChatCompletionMessageParam {
-  const content = textOf(message);
+  const { facts } = target;
+  const text = textOf(message);
   const calls = callsOf(message);
-  if (!calls.length) return { role: "assistant", content };
-
-  const isOwn = message.model === target.id;
-  const thought = message.content.find((part) => part.type === "thinking");
-  const { field, details } = (isOwn && thought?.meta) || {};
-  // On tool turns DeepSeek demands `reasoning_content`, even an empty one, and OpenRouter its signed details.
-  const reasoning = details
-    ? { reasoning_details: details }
-    : typeof field === "string"
-      ? { [field]: thought?.text }
-      : /^deepseek-(?!r1-distill)/.test(target.model) && { reasoning_content: "" };
+  const isOwn = isFrom(message, target);
   return {
     role: "assistant",
-    content,
-    ...reasoning,
-    tool_calls: calls.map((call) => ({
-      ...(isOwn ? call.meta : target.model.startsWith("gemini-") && UNSIGNED),
-      id: ids.assign(call, message),
-      type: "function",
-      function: functionOf(call),
-    })),
+    content: text.trim() ? text : calls.length ? "" : MADE_AN_IMAGE,
+    ...((calls.length || facts.demandsReasoning) && reasoningOf(isOwn ? message : undefined, target)),
+    tool_calls: calls.length
+      ? calls.map((call) => ({
+          ...ifTaken(facts, "extra_content", isOwn ? call.meta : facts.unsignedCall),
+          id: ids.assign(call, message),
+          type: "function",
+          function: functionOf(call),
+        }))
+      : undefined,
   };
+}
+
+/** A model's own reasoning goes back in the field that it came in. */
+function reasoningOf(own: AssistantMessage | undefined, { facts }: Target): object | undefined {
+  const thought = own?.content.find((part) => part.type === "thinking");
+  const { field, details } = thought?.meta ?? {};
+  if (details && !facts.refuses.includes("reasoning_details")) return { reasoning_details: details };
+  const name =
+    field === "reasoning" || field === "reasoning_content" ? field : facts.demandsReasoning && "reasoning_content";
+  return name ? ifTaken(facts, name, { [name]: thought?.text ?? "" }) : undefined;
 }

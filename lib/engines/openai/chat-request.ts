@@ -1,30 +1,39 @@
-import type { ChatCompletionCreateParams } from "openai/resources/chat/completions";
+import type { ChatCompletionCreateParams, ChatCompletionTool } from "openai/resources/chat/completions";
 import type { ModelRequest } from "../../core/engine.js";
+import { forcesCall } from "../../core/tool-choice.js";
+import { ifTaken } from "../facts/facts.js";
 import type { Encoded, Target } from "../http/protocol.js";
+import { outputLimitFor, temperatureFor, thinkingFor } from "../http/settings.js";
 import { adapt } from "./adapt.js";
-import { writeMessages } from "./chat-history.js";
-import { reasoningOf } from "./provider.js";
+import { CACHE_MARKER, writeMessages } from "./chat-history.js";
 
 export async function encodeChat(asked: ModelRequest, target: Target): Promise<Encoded> {
-  const { model, baseURL } = target;
-  // OpenAI's reasoning models refuse `max_tokens`. Mistral refuses its successor, and older servers ignore it.
-  const isOpenAI = /(openai|azure)\.com$/.test(baseURL.hostname) || /^(gpt-[5-9]|o\d)/.test(model);
-  const { request, format } = await adapt(asked, target, isOpenAI || model.startsWith("gpt-4"));
+  const { model, facts, providerTools } = target;
+  const { request, format } = await adapt(asked, facts);
   const { stream, tools, toolChoice } = request;
-  const { effort, temperature } = reasoningOf(request, model);
+  const thinking = thinkingFor(request.thinking, target, obstacleIn(request, target));
+  const isSwitchedOff = thinking.effort === "none" && facts.thinkingOff;
   const body: Omit<ChatCompletionCreateParams, "messages"> = {
     model,
     stream,
-    temperature,
-    reasoning_effort: effort,
+    temperature: temperatureFor(request.temperature, thinking, target),
+    ...(isSwitchedOff ? { thinking: { type: facts.thinkingOff } } : { reasoning_effort: thinking.effort }),
+    ...(facts.thinkingOff && thinking.effort && !isSwitchedOff && { thinking: { type: "enabled" } }),
     response_format: format && { type: "json_schema", json_schema: format },
-    [isOpenAI ? "max_completion_tokens" : "max_tokens"]: request.maxOutputTokens,
+    [facts.outputLimitField ?? "max_tokens"]: outputLimitFor(request.maxOutputTokens, target),
+    stream_options: stream ? ifTaken(facts, "stream_options", { include_usage: true }) : undefined,
+    ...(facts.cacheMarker === "request" && ifTaken(facts, "cache_control", CACHE_MARKER)),
   };
-  // Mistral refuses unknown fields, and sends usage unasked.
-  if (stream && !baseURL.hostname.endsWith("mistral.ai")) body.stream_options = { include_usage: true };
-  if (tools.length) {
-    body.tools = tools.map((spec) => ({ type: "function", function: spec }));
+  if (tools.length || providerTools.length) {
+    const ours = tools.map((spec): ChatCompletionTool => ({ type: "function", function: spec }));
+    body.tools = [...ours, ...(providerTools as unknown as ChatCompletionTool[])];
     body.tool_choice = typeof toolChoice === "object" ? { type: "function", function: toolChoice } : toolChoice;
   }
   return { path: "/chat/completions", body, written: `"messages":${writeMessages(request, target)}` };
+}
+
+function obstacleIn({ tools, toolChoice }: ModelRequest, { facts: { thinkingRulesOut } }: Target): string | false {
+  if (!tools.length || !thinkingRulesOut) return false;
+  if (thinkingRulesOut === "tools") return "beside tools in chat completions (openaiResponses allows both)";
+  return forcesCall(toolChoice) && "while a call is forced";
 }

@@ -1,11 +1,13 @@
-import type { Engine } from "../../core/engine.js";
+import type { Engine, ModelRequest } from "../../core/engine.js";
+import type { Facts } from "../facts/facts.js";
 import { httpEngine } from "../http/engine.js";
+import { load } from "../http/load.js";
 import type { HttpOptions } from "../http/options.js";
 import type { Protocol } from "../http/protocol.js";
 import { ChatDecoder } from "./chat-reply.js";
 import { encodeChat } from "./chat-request.js";
 import { type OpenAIClient, withClient } from "./client.js";
-import { authHeaders, OPENAI_URL, windowOf } from "./provider.js";
+import { authHeaders, OPENAI } from "./provider.js";
 
 export interface OpenAIOptions extends HttpOptions {
   /** An official client to send through, with its own key, base URL and headers. */
@@ -18,10 +20,17 @@ const protocol: Protocol = {
   decoder: (emit) => new ChatDecoder(emit),
 };
 
+export async function loadResponses(): Promise<Protocol> {
+  return (await load(import("./responses-protocol.js"))).protocol;
+}
+
+/** A model that cannot stop thinking may take tools only in the Responses API, so such a request goes there. */
+function protocolFor({ tools }: ModelRequest, facts: Facts): Protocol | Promise<Protocol> {
+  const isShutOut = tools.length > 0 && facts.thinkingRulesOut === "tools" && !facts.efforts.includes("none");
+  return facts.responsesOnly || isShutOut ? loadResponses() : protocol;
+}
+
 /** Chat completions, from OpenAI or any compatible server. */
 export function openai(options: OpenAIOptions): Engine {
-  return httpEngine(
-    { name: "openai", baseURL: OPENAI_URL, contextWindow: windowOf(options.model), protocol },
-    withClient(options, (client) => client.chat.completions),
-  );
+  return httpEngine({ ...OPENAI, name: "openai", protocolFor }, withClient(options));
 }

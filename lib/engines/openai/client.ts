@@ -23,18 +23,15 @@ interface ClientError extends Error {
 }
 
 /** Makes a client act as `fetch`, so that parsing, retries and errors are the same with it and without. */
-export function withClient(
-  options: HttpOptions & { readonly client?: OpenAIClient },
-  endpoint: (client: OpenAIClient) => Endpoint,
-): HttpOptions {
+export function withClient(options: HttpOptions & { readonly client?: OpenAIClient }): HttpOptions {
   const { client } = options;
   if (!client) return options;
   return {
     ...options,
     baseURL: client.baseURL,
     apiKey: () => client.apiKey ?? undefined, // The client sends it. It is named here to keep it out of errors.
-    fetch: (_url, { body, signal }) =>
-      endpoint(client)
+    fetch: (url, { body, signal }) =>
+      (new URL(url).pathname.endsWith("/responses") ? client.responses : client.chat.completions)
         .create(JSON.parse(body as string) as never, { signal, maxRetries: 0 })
         .asResponse()
         .catch((thrown: ClientError) => {

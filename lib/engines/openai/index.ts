@@ -8,5 +8,5 @@ export { type OpenAIOptions, openai } from "./chat.js";
 
 /** OpenAI's Responses API. It asks the server to store nothing: reasoning is kept in the session, encrypted. */
 export function openaiResponses(options: OpenAIOptions): Engine {
-  return responsesEngine(options, protocol);
+  return responsesEngine(options, () => protocol);
 }

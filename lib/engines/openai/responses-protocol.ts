@@ -1,4 +1,3 @@
-import { disownSignatures } from "../http/history.js";
 import type { Protocol } from "../http/protocol.js";
 import { authHeaders } from "./provider.js";
 import { ResponseDecoder } from "./responses-reply.js";
@@ -8,5 +7,4 @@ export const protocol: Protocol = {
   headers: authHeaders,
   encode: async (request, target) => ({ path: "/responses", body: await responsesBody(request, target) }),
   decoder: (emit) => new ResponseDecoder(emit),
-  recover: disownSignatures,
 };

@@ -1,13 +1,16 @@
 import type {
   Response,
   ResponseOutputItem,
+  ResponseOutputMessage,
   ResponseReasoningItem,
   ResponseStreamEvent,
 } from "openai/resources/responses/responses";
 import type { JsonObject } from "../../core/json.js";
-import { Draft, type DraftPart, stringIn } from "../http/draft.js";
+import type { Citation } from "../../core/message.js";
+import { Draft, type DraftPart } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
-import { countOf } from "../http/wire.js";
+import { citationOf, stringIn } from "../http/wire.js";
+import { readUsage } from "./usage.js";
 
 type Kind = DraftPart["type"];
 
@@ -15,7 +18,11 @@ const KINDS = new Map<string, Kind>([
   ["message", "text"],
   ["reasoning", "thinking"],
   ["function_call", "tool_call"],
+  ["image_generation_call", "image"],
 ]);
+
+/** Any other item is the work of the provider's own tools. */
+const kindOf = ({ type }: ResponseOutputItem): Kind => KINDS.get(type) ?? "provider_tool";
 
 const joined = (pieces: readonly { text?: string; refusal?: string }[] | undefined): string =>
   (pieces ?? []).map(({ text, refusal }) => stringIn(text) ?? stringIn(refusal) ?? "").join("");
@@ -83,8 +90,7 @@ export class ResponseDecoder extends Draft implements Decoder {
   }
 
   #readItemEvent(item: ResponseOutputItem, place: number | undefined, isDone: boolean): void {
-    const kind = KINDS.get(item.type);
-    if (!kind) return;
+    const kind = kindOf(item);
     let part = this.#byPlace.get(kind + place);
     // Some servers give every item the same place. A call that is announced twice is still one call.
     const isAnother =
@@ -106,9 +112,16 @@ export class ResponseDecoder extends Draft implements Decoder {
       if (item.content?.some(({ type }) => type === "refusal")) this.finishReason = "refusal";
       const { phase } = item;
       if ((phase === "commentary" || phase === "final_answer") && part.text.trim()) part.meta = { phase };
+      part.citations = citationsIn(item);
     } else if (item.type === "reasoning") {
       this.#complete(part, joined(item.summary) || joined(item.content));
       part.meta ??= replayOf(item);
+    } else if (item.type === "image_generation_call") {
+      const { result, output_format, revised_prompt } = item as typeof item & Record<string, unknown>;
+      if (stringIn(result)) part.source = `data:image/${stringIn(output_format) ?? "png"};base64,${result}`;
+      part.text = stringIn(revised_prompt) ?? "";
+    } else {
+      Object.assign(part, { name: String(item.type).replace(/_call$/, ""), text: gistOf(item), meta: item });
     }
   }
 
@@ -120,27 +133,24 @@ export class ResponseDecoder extends Draft implements Decoder {
   }
 
   #readResponse({ output, usage, status, error, incomplete_details }: Partial<Response>): unknown {
-    if (usage) {
-      this.usage = {
-        inputTokens: countOf(usage.input_tokens),
-        outputTokens: countOf(usage.output_tokens),
-        cachedTokens: countOf(usage.input_tokens_details?.cached_tokens),
-        reasoningTokens: countOf(usage.output_tokens_details?.reasoning_tokens),
-      };
-    }
+    if (usage) this.usage = readUsage(usage);
     if (error || (status && status !== "completed" && status !== "incomplete")) {
       return error ?? `The response is ${status}.`;
     }
     // The nth item of a kind here is the nth that was streamed.
-    const streamed: Record<Kind, DraftPart[]> = { text: [], thinking: [], tool_call: [] };
+    const streamed: Record<Kind, DraftPart[]> = { text: [], thinking: [], tool_call: [], image: [], provider_tool: [] };
     for (const part of [...this.parts].reverse()) streamed[part.type].push(part);
     for (const item of output ?? []) {
-      const kind = KINDS.get(item.type);
-      const part = kind && (streamed[kind].pop() ?? this.open(kind));
+      const kind = kindOf(item);
+      const part = streamed[kind].pop() ?? this.open(kind);
       // A finished call stands: if this list skips one, the next one's arguments must not become its own.
-      if (part && !(kind === "tool_call" && part.text && this.#done.has(part))) this.#readItem(part, item);
+      if (!(kind === "tool_call" && part.text && this.#done.has(part))) this.#readItem(part, item);
     }
     this.finished = this.closed = true;
+    // A remark on the work is not the answer, which is still to come.
+    const last = this.parts.findLast(({ type }) => type !== "thinking");
+    if (last?.meta?.phase === "commentary" && !this.parts.some(({ type }) => type === "tool_call"))
+      this.finishReason ??= "paused";
     if (status === "incomplete") {
       this.finishReason = incomplete_details?.reason === "content_filter" ? "safety" : "length";
     }
@@ -161,4 +171,26 @@ function replayOf({ id, summary, content, encrypted_content }: ResponseReasoning
     ...(isReadable && { content: pieces("reasoning_text", content) }),
     ...(encrypted && { encrypted_content: encrypted }),
   };
+}
+
+function citationsIn({ content = [] }: ResponseOutputMessage): Citation[] {
+  let offset = 0;
+  return content.flatMap((piece) => {
+    if (piece.type !== "output_text") return [];
+    const from = offset;
+    offset += stringIn(piece.text)?.length ?? 0;
+    return (piece.annotations ?? []).flatMap((annotation) => {
+      const { url, title, filename, start_index, end_index } = annotation as unknown as Record<string, unknown>;
+      const span = { start: from + Number(start_index), end: from + Number(end_index) };
+      return citationOf({ url, title: title ?? filename, ...span });
+    });
+  });
+}
+
+/** What a person would want to see of a provider tool's item. */
+function gistOf(item: object): string {
+  const { action, queries, code, outputs, output } = item as Record<string, JsonObject | undefined>;
+  const logs = Array.isArray(outputs) ? outputs.map((piece) => piece?.logs ?? piece?.url) : [];
+  const pieces = [action?.queries ?? action?.query ?? action?.url, queries, code, logs, output];
+  return pieces.flat().filter(stringIn).join("\n");
 }

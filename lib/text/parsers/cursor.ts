@@ -1,4 +1,6 @@
+import { head } from "../../core/clip.js";
 import { type Json, type JsonObject, MAX_JSON_DEPTH } from "../../core/json.js";
+import { isRounded } from "../../core/numbers.js";
 
 /** How one syntax writes the leaves and keys of a value. Lists and objects are the same in all. */
 export interface Notation {
@@ -114,6 +116,10 @@ function constantOf(word: string): Json | undefined {
 }
 
 export function readConstant(cursor: Cursor): Json {
-  const value = constantOf(cursor.expect(/[\w.+-]+/y, "a value"));
+  const word = cursor.expect(/[\w.+-]+/y, "a value");
+  const value = constantOf(word);
+  if (typeof value === "number" && isRounded(word)) {
+    throw new SyntaxError(`${head(word, 60)} would be rounded, so send it as a string or with fewer digits`);
+  }
   return value === undefined ? cursor.fail("a value, with any string in quotes") : value;
 }

@@ -1,36 +1,18 @@
 import type { ToolSpec } from "../../core/engine.js";
 import { isObject, type Json, typeOf } from "../../core/json.js";
-import { resolveRef } from "../../core/schema-ref.js";
+import { formsOf, typesOf } from "../../core/schema-ref.js";
 import { Cursor } from "./cursor.js";
 import { PYTHON_NOTATION } from "./pythonic.js";
-
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 /** Makes a function that gives the JSON types which a tool's schema allows for a parameter. Empty if it names none. */
 export function parameterTypes(tools: readonly ToolSpec[], name: string): (key: string) => Set<string> {
   const root = tools.find((tool) => tool.name === name)?.parameters;
-
-  /** A schema, and all that it refers to or is combined from. */
-  function branches(schemas: unknown[]): Record<string, unknown>[] {
-    const found = new Set(schemas);
-    for (const schema of found) {
-      if (!isObject(schema)) continue;
-      for (const branch of [schema.anyOf, schema.oneOf, schema.allOf].flatMap(listOf)) found.add(branch);
-      found.add(resolveRef(root, schema.$ref));
-    }
-    return [...found].filter(isObject);
-  }
-
-  const objects = branches([root]);
+  const objects = formsOf(root, [root]);
   return (key) => {
     const declared = objects.map(({ properties, additionalProperties }) =>
       isObject(properties) && Object.hasOwn(properties, key) ? properties[key] : additionalProperties,
     );
-    const types = branches(declared).flatMap((schema) => [
-      ...[schema.type ?? []].flat().map((type) => (type === "integer" ? "number" : String(type))),
-      ...listOf("const" in schema ? [schema.const] : schema.enum).map(typeOf),
-    ]);
-    return new Set(types);
+    return typesOf(formsOf(root, declared));
   };
 }
 

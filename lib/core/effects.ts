@@ -1,0 +1,29 @@
+import { clip } from "./clip.js";
+import { mapStrings } from "./json.js";
+import { callsOf, type Message, textOf } from "./message.js";
+import { MAY_HAVE_RUN } from "./results.js";
+import type { Tool } from "./tool.js";
+
+/** Enough of a long argument, such as a file's text, to tell one call from another. */
+const LONGEST_ARGUMENT = 400;
+
+/**
+ * Lists the calls in `messages` that must not be made twice, for a model that will no longer see them. `undefined` if
+ * there are none. Results are left out, since one may be the very thing that a filter refused.
+ */
+export function effectsIn(messages: readonly Message[], tools: readonly Tool[]): string | undefined {
+  const harmless = new Set(tools.filter(({ idempotent }) => idempotent).map(({ name }) => name));
+  const calls = new Map(
+    messages
+      .flatMap((message) => (message.role === "assistant" ? callsOf(message) : []))
+      .map((call) => [call.id, call]),
+  );
+  const lines = messages.flatMap((result) => {
+    if (result.role !== "tool" || harmless.has(result.name)) return [];
+    if (result.error && result.error !== "failed" && !textOf(result).includes(MAY_HAVE_RUN)) return [];
+    const input = mapStrings(calls.get(result.callId)?.input, (text) => clip(text, LONGEST_ARGUMENT));
+    return `- ${result.name} ${JSON.stringify(input)}${result.error ? " (it failed, but may have taken effect)" : ""}`;
+  });
+  if (!lines.length) return undefined;
+  return `An earlier request is no longer shown, but these calls of yours ran. Do not repeat them:\n${lines.join("\n")}`;
+}

@@ -1,0 +1,20 @@
+import { effectsIn } from "./effects.js";
+import { evict, groupsOf } from "./evict.js";
+import { isBlank, type Message } from "./message.js";
+import type { Scope } from "./scope.js";
+
+const wasBlocked = (message: Message): boolean =>
+  message.role === "assistant" &&
+  (message.finishReason === "safety" || (message.finishReason === "refusal" && isBlank(message)));
+
+/**
+ * Takes the request that a filter refused out of the prompt, or every later one would be refused too. Earlier blocked
+ * turns go with it, since a log of format 1 still has them in.
+ */
+export async function withdrawFiltered(scope: Scope): Promise<void> {
+  const { turns, current } = groupsOf(scope.conversation);
+  const messages = [...turns.filter((turn) => turn.some(wasBlocked)).flat(), ...current];
+  if (!messages.length) return;
+  await evict(scope, messages, { note: effectsIn(messages, scope.toolbox().tools) });
+  scope.warn("prompt", "The turn that the provider's filter refused is left out of the prompt from now on.");
+}

@@ -1,0 +1,60 @@
+import type { ModelRequest, Reply } from "../../core/engine.js";
+import { AgentError } from "../../core/errors.js";
+import type { EngineEvent } from "../../core/events.js";
+import type { JsonObject } from "../../core/json.js";
+import { type Facts, factsOf, type Row } from "../facts/facts.js";
+import { parseURL, serverIdOf } from "./address.js";
+import type { HttpOptions } from "./options.js";
+import { type Letter, post, type Refusal, write } from "./post.js";
+import type { Protocol, Target } from "./protocol.js";
+import type { RefusedImages } from "./refused-images.js";
+import { reshape } from "./settings.js";
+
+export interface Provider {
+  /** The first half of the engine's id. */
+  readonly name: string;
+  readonly baseURL: string;
+  readonly rows: readonly Row[];
+  /** It may load on first use, which keeps it out of pages that never call it. */
+  protocolFor(request: ModelRequest, facts: Facts): Protocol | Promise<Protocol>;
+}
+
+/** An engine's link to its server, and what it has learnt there. */
+export class Line {
+  facts: Facts;
+  images?: RefusedImages;
+  readonly #address: Omit<Target, "facts" | "warn">;
+  readonly #provider: Provider;
+  readonly #options: HttpOptions;
+  readonly #extraBody?: JsonObject;
+
+  constructor(provider: Provider, options: HttpOptions) {
+    const { model, vision = true, providerTools = [], extraBody: { tools = [], ...extraBody } = {} } = options;
+    if (!Array.isArray(providerTools) || !Array.isArray(tools)) {
+      throw new AgentError("invalid_config", "providerTools and extraBody.tools must be arrays.");
+    }
+    const baseURL = parseURL(options.baseURL || provider.baseURL);
+    const [id, server] = [`${provider.name}/${model}`, serverIdOf(baseURL)];
+    this.#address = { id, server, model, baseURL, vision, providerTools: [...providerTools, ...tools] };
+    this.#provider = provider;
+    this.#options = options;
+    this.#extraBody = options.extraBody && extraBody;
+    this.facts = factsOf(provider.rows, model, baseURL);
+  }
+
+  target(facts: Facts, emit?: (event: EngineEvent) => void): Target {
+    return { ...this.#address, facts, warn: (code, message) => emit?.({ type: "warning", code, message }) };
+  }
+
+  async write(asked: ModelRequest, target: Target): Promise<Letter> {
+    const request = reshape(this.images?.withNotes(asked, target) ?? asked, target);
+    return write(await this.#provider.protocolFor(request, target.facts), request, target, this.#extraBody);
+  }
+
+  /** Sends the request as `facts` have it. */
+  async send(request: ModelRequest, facts: Facts, emit: (event: EngineEvent) => void): Promise<Reply | Refusal> {
+    const target = this.target(facts, emit);
+    const stream = request.stream && !facts.refuses.includes("stream");
+    return post(await this.write(request, target), { ...request, stream }, target, this.#options, emit);
+  }
+}

@@ -1,0 +1,134 @@
+// What an engine does when a server refuses a request, or answers it wrongly. It loads only then.
+import type { ModelRequest, Reply } from "../../core/engine.js";
+import { type AgentError, type ErrorInfo, infoOf } from "../../core/errors.js";
+import type { EngineEvent } from "../../core/events.js";
+import { isObject } from "../../core/json.js";
+import { addUsage, NO_USAGE } from "../../core/message.js";
+import { toolNamed } from "../../core/tool-choice.js";
+import { withStrayCalls } from "../../text/stray-calls.js";
+import { withTextTools } from "../../text/with-text-tools.js";
+import { type Facts, withFacts } from "../facts/facts.js";
+import { BAD_CALL } from "../facts/wordings.js";
+import { disownSignatures } from "./history.js";
+import { lessonsIn, roomToWrite } from "./lessons.js";
+import type { Line } from "./line.js";
+import type { Refusal } from "./post.js";
+import { RefusedImages } from "./refused-images.js";
+
+type Emit = (event: EngineEvent) => void;
+
+/** A server names one thing at a time, and a request has only so many. */
+const MOST_ATTEMPTS = 12;
+
+/** `outcome` is what sending `request` by the line's facts gave, if it has been sent. */
+export function remedy(line: Line, request: ModelRequest, emit: Emit, outcome?: Reply | Refusal): Promise<Reply> {
+  return new Negotiation(line, emit).settle(request, line.facts, outcome);
+}
+
+/** One model call, from the request that was asked for to the nearest one that works. */
+class Negotiation {
+  #attempts = 1;
+  #hasInsisted = false;
+  readonly #line: Line;
+  readonly #emit: Emit;
+
+  constructor(line: Line, emit: Emit) {
+    this.#line = line;
+    this.#emit = emit;
+  }
+
+  /** `facts` are a guess until they have got a reply. Only then does the engine keep them. */
+  async settle(request: ModelRequest, facts: Facts, sent?: Reply | Refusal): Promise<Reply> {
+    if (!sent && facts.refuses.includes("tools") && usesTools(request)) return this.#withToolsAsText(request, facts);
+    const outcome = sent ?? (await this.#line.send(request, facts, this.#emit));
+    if ("error" in outcome) return this.#afterRefusal(request, facts, outcome);
+    const reply = withStrayCalls(outcome, request);
+    if (obeysChoice(reply, request) || !this.#hasInsisted) this.#line.facts = facts;
+    return obeysChoice(reply, request) ? reply : this.#insist(request, facts, reply);
+  }
+
+  #again(request: ModelRequest, facts: Facts, error: ErrorInfo): Promise<Reply> {
+    this.#emit({ type: "retry", attempt: this.#attempts++, delayMs: 0, error });
+    return this.settle(request, facts);
+  }
+
+  async #afterRefusal(request: ModelRequest, facts: Facts, refusal: Refusal): Promise<Reply> {
+    const { error, failure, shown } = refusal;
+    const slip = slipIn(refusal, request);
+    if (slip) return slip;
+    if (shown || error.filtered || this.#attempts >= MOST_ATTEMPTS) throw error;
+    const line = this.#line;
+    const target = line.target(facts);
+    const again = (): Promise<Reply> => this.#again(request, facts, infoOf(error));
+    if (disownSignatures(error, request, target)) return again();
+    if (mayBeAboutAnImage(error)) {
+      line.images ??= new RefusedImages();
+      const retried = line.images.retry(request, again);
+      if (retried) return retried;
+    }
+
+    const sent = await line.write(request, target);
+    for (const lesson of lessonsIn(failure.words, JSON.parse(sent.body), facts)) {
+      const taught = withFacts(facts, lesson);
+      const next = await line.write(request, line.target(taught));
+      const differs = next.body !== sent.body || next.url !== sent.url || lesson.refuses?.includes("tools");
+      if (differs) return this.#again(request, taught, infoOf(error));
+    }
+    const room = roomToWrite(failure.words, JSON.parse(sent.body));
+    if (!room) throw error;
+    if (request.maxOutputTokens) line.target(facts, this.#emit).warn("setting", LESS_ROOM);
+    return this.#again({ ...request, maxOutputTokens: room }, facts, infoOf(error));
+  }
+
+  /** The server ignored the tool choice, so it is made once more, by other means. */
+  async #insist(request: ModelRequest, facts: Facts, reply: Reply): Promise<Reply> {
+    const { model, warn } = this.#line.target(facts, this.#emit);
+    const message = `${model} did not keep to toolChoice.`;
+    if (this.#hasInsisted) {
+      warn("setting", message);
+      return reply;
+    }
+    this.#hasInsisted = true;
+    const next = await this.#again(request, withFacts(facts, { toolChoices: [] }), { code: "provider", message });
+    return { ...next, usage: addUsage(addUsage(NO_USAGE, reply.usage), next.usage) };
+  }
+
+  #withToolsAsText(request: ModelRequest, facts: Facts): Promise<Reply> {
+    const { id, model, warn } = this.#line.target(facts, this.#emit);
+    warn("setting", `The server takes no tools for ${model}, so they are described in the prompt.`);
+    const generate = (plain: ModelRequest, emit: Emit): Promise<Reply> =>
+      new Negotiation(this.#line, emit).settle(plain, facts);
+    return withTextTools({ id, generate }).generate(request, this.#emit);
+  }
+}
+
+const LESS_ROOM = "The prompt leaves less room than maxOutputTokens, so the output limit is lower.";
+
+const usesTools = ({ tools, messages }: ModelRequest): boolean =>
+  tools.length > 0 || messages.some(({ role }) => role === "tool");
+
+function mayBeAboutAnImage({ code, message }: AgentError): boolean {
+  return code === "unsupported" || (code === "bad_request" && /image|multimodal|download|\burl\b/i.test(message));
+}
+
+function obeysChoice({ content, finishReason = "stop" }: Reply, { tools, toolChoice = "auto" }: ModelRequest): boolean {
+  if (!tools.length || toolChoice === "auto" || !/stop|tool_calls/.test(finishReason)) return true;
+  const calls = content.filter((part) => part.type === "tool_call");
+  if (toolChoice === "none") return !calls.length;
+  if (toolChoice === "required") return content.some(({ type }) => type === "tool_call" || type === "provider_tool");
+  return calls.some(({ name, error }) => error || toolNamed(name, tools) === toolChoice.name);
+}
+
+/** Where the server refused what the model wrote, and not the request: a reply that the run will correct. */
+function slipIn({ error, failure: { words, body }, partial }: Refusal, request: ModelRequest): Reply | undefined {
+  const inner = isObject(body) && isObject(body.error) ? body.error : body;
+  const written = isObject(inner) && typeof inner.failed_generation === "string" ? inner.failed_generation : "";
+  if (/json_validate_failed/.test(words) && request.output)
+    return { ...partial, content: [{ type: "text", text: written }] };
+  if (!BAD_CALL.test(words)) return undefined;
+  const named = `${written} ${words}`.match(/[\w-]+/g)?.find((word) => request.tools.some(({ name }) => name === word));
+  const correction = `The call did not run. Correct it and call again. The server said: ${error.cause}`;
+  const said = partial.content.filter(({ type }) => type !== "tool_call");
+  const content = [...said, { type: "tool_call", name: named ?? "unknown", error: correction } as const];
+  return { ...partial, content, finishReason: "tool_calls" };
+}
