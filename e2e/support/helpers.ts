@@ -43,3 +43,9 @@ export const streaming =
     };
     return new Response(new ReadableStream({ pull }), { headers: { "content-type": "text/event-stream" } });
   };
+
+/** A copy of JSON data without the numbers that no call may hold, since they may have been rounded. */
+export const withSafeNumbers = (value) =>
+  JSON.parse(JSON.stringify(value), (_, item) =>
+    typeof item === "number" ? item % Number.MAX_SAFE_INTEGER || 0 : item,
+  );

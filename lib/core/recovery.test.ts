@@ -136,7 +136,9 @@ test("without locks, racing answers still run the tool once", async () => {
 const header = { type: "session", format: 1, at: 1 };
 
 test.each([
-  ["newer_format", [{ ...header, format: 2 }]],
+  ["newer_format", [{ ...header, format: 3 }]],
+  ["newer_format", [header, { ...header, format: 3 }]],
+  ["damaged", [header, header]],
   ["damaged", [{ type: "stop", at: 1 }]],
   ["damaged", [header, null]],
   ["damaged", [header, { type: "mystery", at: 1 }]],

@@ -63,7 +63,7 @@ test("after a length stop, complete calls run and the cut one does not", async (
   ]);
 });
 
-test("plain JSON Schema accepts just what a full validator does", async () => {
+test("plain JSON Schema lets through just what a full validator does, and changes nothing that is valid", async () => {
   const key = fc.constantFrom("a", "b");
   const type = fc.constantFrom("string", "number", "integer", "boolean", "null", "array", "object");
   const { schema, value } = fc.letrec((tie) => ({
@@ -85,8 +85,11 @@ test("plain JSON Schema accepts just what a full validator does", async () => {
   await fc.assert(
     fc.asyncProperty(schema, value, async (rule, v) => {
       const input = { type: "object", properties: { v: rule } };
-      const [result] = await resultsOf({ calls: [call("t", { v })] }, [simple("t", () => "", { input })]);
-      expect(!result.error).toBe(new Validator(structuredClone(input), "2020-12").validate({ v }).valid);
+      const ran = [];
+      await resultsOf({ calls: [call("t", { v })] }, [simple("t", (value) => ran.push(value), { input })]);
+      const isValid = (value) => new Validator(structuredClone(input), "2020-12").validate(value).valid;
+      if (isValid({ v })) expect(ran).toEqual([{ v }]);
+      else expect(ran.filter((repaired) => !isValid(repaired))).toEqual([]);
     }),
     { seed: 1, numRuns: 2000 },
   );

@@ -2,7 +2,7 @@
 import type { ModelRequest, Reply, ReplyCall, ToolSpec } from "../core/engine.js";
 import { isBlank, textOf } from "../core/message.js";
 import { toolNamed } from "../core/tool-choice.js";
-import type { ToolParser } from "./parser.js";
+import { formatError, type ToolParser } from "./parser.js";
 import { gemmaParser } from "./parsers/gemma.js";
 import { hermesParser } from "./parsers/hermes.js";
 import { llamaParser } from "./parsers/llama.js";
@@ -45,36 +45,52 @@ const CODE = /```.*?(?:```|$)|`[^`\n]*`/gs;
 /** A fence around all of the text, which is how small models often write a call. */
 const WHOLLY_FENCED = /^```\w*\n((?:(?!```).)*)```$/s;
 
-/** A reply with no call, with those that its text holds. A blank reply's thinking is searched too. */
-export function withStrayCalls(reply: Reply, { tools, toolChoice }: Pick<ModelRequest, "tools" | "toolChoice">): Reply {
-  const { content, finishReason = "stop" } = reply;
-  const isWhole = finishReason === "stop" || finishReason === "tool_calls";
-  if (!isWhole || !tools.length || toolChoice === "none" || content.some(({ type }) => type === "tool_call")) {
-    return reply;
-  }
-  if (isBlank(reply)) {
-    const thinking = content.map((part) => (part.type === "thinking" ? part.text : "")).join("");
-    const found = findCalls(thinking, tools);
-    // One with more thinking after it may be only a draft.
-    const calls = found?.isLast ? found.calls : found?.calls.map(({ name }) => misplaced(name));
-    return calls ? { ...reply, content: [...content, ...calls] } : reply;
-  }
-  const found = findCalls(textOf(reply), tools);
+type Request = Pick<ModelRequest, "tools" | "toolChoice" | "messages">;
+
+const MISPLACED = "The call did not run: it was written as text. Make it again, as a tool call.";
+
+const misplaced = (name: string): ReplyCall => ({ type: "tool_call", name, error: MISPLACED });
+
+/** For a server with calls of its own. A stray one runs if it ends the reply, and is otherwise corrected. */
+export function withStrayCalls(reply: Reply, request: Request): Reply {
+  const found = strayCallsIn(reply, request);
   if (!found) return reply;
+  const { content } = reply;
+  // With words after it, it may be an example or a draft, and must not take effect unasked.
+  if (!found.isLast) return { ...reply, content: [...content, ...found.calls.map(({ name }) => misplaced(name))] };
   const others = content.filter(({ type }) => type !== "text");
-  return { ...reply, content: [...others, { type: "text", text: found.prose }, ...found.calls] };
+  const said = isBlank(reply) ? content : [...others, { type: "text", text: found.prose } as const];
+  return { ...reply, content: [...said, ...found.calls] };
 }
 
-function misplaced(name: string): ReplyCall {
-  const error = "The call did not run: it was written as text. Make it again, as a tool call.";
-  return { type: "tool_call", name, error };
+/** For a model that was told how to write calls, and wrote one in another way. */
+export function correctStrayCalls(reply: Reply, request: Request): Reply {
+  const found = strayCallsIn(reply, request);
+  const content = found && [...reply.content, { type: "tool_call", ...formatError(WRONG_FORM, found.block) } as const];
+  return content ? { ...reply, content } : reply;
+}
+
+const WRONG_FORM = "it lacks the right tags";
+
+/** In a whole reply with no call. A blank reply's thinking is searched too. */
+function strayCallsIn(reply: Reply, { tools, toolChoice, messages }: Request): Found | undefined {
+  const { content, finishReason = "stop" } = reply;
+  const mayCall = tools.length && toolChoice !== "none" && (finishReason === "stop" || finishReason === "tool_calls");
+  if (!mayCall || content.some(({ type }) => type === "tool_call")) return undefined;
+  const thinking = (): string => content.map((part) => (part.type === "thinking" ? part.text : "")).join("");
+  const found = findCalls(isBlank(reply) ? thinking() : textOf(reply), tools);
+  // A model that was just corrected, and goes on talking of a call, is only talking of it.
+  const last = messages.at(-1);
+  const wasCorrected = last?.role === "tool" && last.error === "invalid";
+  return wasCorrected && !found?.isLast ? undefined : found;
 }
 
 interface Found {
   readonly calls: readonly ReplyCall[];
-  /** The text without them. */
+  /** The text before them, and from them on. */
   readonly prose: string;
-  /** Whether they end the text. */
+  readonly block: string;
+  /** Whether they are known to end the text. */
   readonly isLast: boolean;
 }
 
@@ -92,12 +108,11 @@ function findCalls(written: string, tools: readonly ToolSpec[]): Found | undefin
     const after = textOf({ content: parts });
     if (standsAlone && after) continue;
     if (calls.some(({ name, error }) => !error && tools.some((tool) => tool.name === toolNamed(name, tools)))) {
-      // With words after it, it may be an example, and must not take effect unasked.
-      const sure = after ? calls.map(({ name }) => misplaced(name)) : calls;
-      return { calls: sure, prose: after ? text : before, isLast: !after };
+      return { calls, prose: before, block, isLast: !after };
     }
     const named = tools.find(({ name }) => new RegExp(`(?<![\\w-])${name}(?![\\w-])`).test(block.slice(0, 200)));
-    if (named && (!parser || calls.length)) return { calls: [misplaced(named.name)], prose: text, isLast: true };
+    if (named && (!parser || calls.length))
+      return { calls: [misplaced(named.name)], prose: before, block, isLast: !after && /[>}\]]$/.test(block) };
   }
   return undefined;
 }

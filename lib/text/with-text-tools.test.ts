@@ -116,7 +116,11 @@ describe("toolChoice", () => {
   test("required asks for a call, and corrects a reply without one", async () => {
     const { session, requests } = await open(["No.", LOOK, "Done."], { toolChoice: "required" });
     expect(await session.chat("Look.")).toBe("Done.");
-    expect(requests.map(({ context }) => context)).toEqual(["You must call a tool now.", "", ""]);
+    expect(requests.map(({ context }) => context)).toEqual([
+      "You must call a tool now.",
+      "You must call a tool now.",
+      "",
+    ]);
     expect(requests[0].toolChoice).toBeUndefined();
     expect(results(session).map(textOf)).toEqual(["You must call a tool now.", "a cat"]);
   });

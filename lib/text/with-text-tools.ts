@@ -5,7 +5,7 @@ import { demandOf } from "../core/tool-choice.js";
 import { assertParser, FORMAT_ERROR, type ToolParser } from "./parser.js";
 import { tagParser } from "./parsers/tag.js";
 import { type ReadOptions, ReplyReader } from "./reply-reader.js";
-import { withStrayCalls } from "./stray-calls.js";
+import { correctStrayCalls } from "./stray-calls.js";
 import { textRequests } from "./text-request.js";
 import { assertChoice, refuseOtherTools } from "./tool-choice.js";
 
@@ -41,7 +41,7 @@ export function withTextTools(engine: Engine, options: TextToolsOptions = {}): E
       assertChoice(request);
       const { tools, toolChoice } = request;
       const reply = await read(engine, toText(request), { parser, tools, toolChoice, startsInThinking }, emit);
-      return enforceChoice(withStrayCalls(reply, request), request);
+      return enforceChoice(correctStrayCalls(reply, request), request);
     },
   };
 }

@@ -14,20 +14,20 @@ const disabled = { type: "disabled" };
 
 describe("settings", () => {
   test.each([
-    ["claude-haiku-4-5", undefined, { max_tokens: 4096, temperature: 0.5 }],
-    ["claude-haiku-4-5", "off", { max_tokens: 4096, temperature: 0.5, thinking: disabled }],
-    ["claude-haiku-4-5", 10, { max_tokens: 5120, thinking: budget(1024) }],
-    ["claude-sonnet-4-20250514", "high", { max_tokens: 20_480, thinking: budget(16_384) }],
-    ["claude-3-5-haiku-latest", "high", { max_tokens: 4096, temperature: 0.5 }],
-    ["claude-opus-4-6", 3000, { max_tokens: 7096, thinking: budget(3000) }],
-    ["claude-opus-4-6", "low", { max_tokens: 6144, thinking: adaptive, output_config: { effort: "low" } }],
-    ["claude-opus-4-7", 3000, { max_tokens: 7096, thinking: adaptive, output_config: { effort: "medium" } }],
-    ["claude-opus-4-7", undefined, { max_tokens: 4096 }],
-    ["claude-sonnet-5", undefined, { max_tokens: 20_480 }],
-    ["claude-sonnet-5", "off", { max_tokens: 4096, thinking: disabled }],
-    ["claude-sonnet-5-5", "off", { max_tokens: 4096, thinking: { type: "between_tools" } }],
-    ["claude-opus-5-5", "off", { max_tokens: 6144, output_config: { effort: "low" } }],
-    ["claude-fable-5", 0, { max_tokens: 6144, output_config: { effort: "low" } }],
+    ["claude-haiku-4-5", undefined, { max_tokens: 64_000, temperature: 0.5 }],
+    ["claude-haiku-4-5", "off", { max_tokens: 64_000, temperature: 0.5, thinking: disabled }],
+    ["claude-haiku-4-5", 10, { max_tokens: 64_000, thinking: budget(1024) }],
+    ["claude-sonnet-4-20250514", "high", { max_tokens: 64_000, thinking: budget(16_384) }],
+    ["claude-3-5-haiku-latest", "high", { max_tokens: 8192, temperature: 0.5 }],
+    ["claude-opus-4-6", 3000, { max_tokens: 128_000, thinking: budget(3000) }],
+    ["claude-opus-4-6", "low", { max_tokens: 128_000, thinking: adaptive, output_config: { effort: "low" } }],
+    ["claude-opus-4-7", 3000, { max_tokens: 128_000, thinking: adaptive, output_config: { effort: "medium" } }],
+    ["claude-opus-4-7", undefined, { max_tokens: 128_000 }],
+    ["claude-sonnet-5", undefined, { max_tokens: 128_000 }],
+    ["claude-sonnet-5", "off", { max_tokens: 128_000, thinking: disabled }],
+    ["claude-sonnet-5-5", "off", { max_tokens: 128_000, thinking: { type: "between_tools" } }],
+    ["claude-opus-5-5", "off", { max_tokens: 128_000, thinking: adaptive, output_config: { effort: "low" } }],
+    ["claude-fable-5", 0, { max_tokens: 128_000, thinking: adaptive, output_config: { effort: "low" } }],
   ])("%s with thinking %s", async (model, thinking, expected) => {
     const { session, requests } = await talk(ANTHROPIC, [], { thinking, temperature: 0.5 }, { model });
     await session.chat("go");
@@ -149,7 +149,8 @@ describe("reading", () => {
       [start(0, { type: "server_tool_use" }), json(0, "{}"), start(1, use({})), json(1, '{"n":1}'), stop],
     ],
   ])("arguments %s", async (_, events) => {
-    expect((await readReply(ANTHROPIC, events)).parts).toMatchObject([{ name: "t", input: { n: 1 } }]);
+    const { parts } = await readReply(ANTHROPIC, events);
+    expect(parts.filter(({ type }) => type !== "provider_tool")).toMatchObject([{ name: "t", input: { n: 1 } }]);
   });
 
   test("a call that a length stop cut does not run, though the whole reply closed its JSON", async () => {

@@ -101,7 +101,7 @@ function mayThink(messages: readonly Message[], turns: Turns, target: Target): b
 }
 
 function encodeTools(
-  { tools, toolChoice, stream }: ModelRequest,
+  { tools, toolChoice }: ModelRequest,
   turns: Turns,
   { facts, providerTools }: Target,
 ): { tools?: Tool[]; tool_choice?: ToolChoice } {
@@ -111,7 +111,7 @@ function encodeTools(
       description,
       input_schema: inputSchemaOf(parameters) as Tool.InputSchema,
       // Without it, a call's arguments come only once they are whole.
-      eager_input_streaming: ifTaken(facts, "eager_input_streaming", stream || undefined),
+      eager_input_streaming: ifTaken(facts, "eager_input_streaming", true),
     }));
     return {
       // Copies, since the last one may get a cache marker.

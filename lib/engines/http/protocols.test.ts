@@ -2,7 +2,16 @@
 import fc from "fast-check";
 import { createAgent, textOf } from "tabagent";
 import { describe, expect, test } from "vitest";
-import { call, calls, collect, lines, never, simple, streaming } from "../../../e2e/support/helpers.ts";
+import {
+  call,
+  calls,
+  collect,
+  lines,
+  never,
+  simple,
+  streaming,
+  withSafeNumbers,
+} from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
 import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/protocols.ts";
 
@@ -101,7 +110,7 @@ describe.each(PROTOCOLS)("$name", (protocol) => {
     ];
     const { session, requests } = await talk(protocol, replies, { tools, thinking: "low", instructions: "Be brief." });
     for (const input of ["one \udc00", ["", "two"], "three", "four", "five"]) await session.chat(input);
-    expect(requests).toHaveLength(6);
+    expect(requests).toHaveLength(8); // The two blank replies are asked for again.
   });
 
   test.each(["thinking_delta", "text_delta"])("a reply aborted at a %s goes back without its thinking", async (at) => {
@@ -199,7 +208,10 @@ describe.each(PROTOCOLS)("$name", (protocol) => {
 
   test("any reply reads back whole, however its bytes are cut", async () => {
     const text = fc.string({ unit: "binary", minLength: 1 });
-    const input = fc.dictionary(fc.oneof(fc.constant("__proto__"), text), fc.jsonValue({ maxDepth: 2 }));
+    const input = fc.dictionary(
+      fc.oneof(fc.constant("__proto__"), text),
+      fc.jsonValue({ maxDepth: 2 }).map(withSafeNumbers),
+    );
     const reply = fc.record({ thinking: text, text, calls: fc.array(fc.record({ name: fc.constant("t"), input })) });
     const body = { model: "m", messages: [], input: [] };
     const property = fc.asyncProperty(

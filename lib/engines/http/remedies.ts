@@ -125,7 +125,7 @@ function slipIn({ error, failure: { words, body }, partial }: Refusal, request: 
   const written = isObject(inner) && typeof inner.failed_generation === "string" ? inner.failed_generation : "";
   if (/json_validate_failed/.test(words) && request.output)
     return { ...partial, content: [{ type: "text", text: written }] };
-  if (!BAD_CALL.test(words)) return undefined;
+  if (!BAD_CALL.test(words) || (/did not call/.test(words) && !request.tools.length)) return undefined;
   const named = `${written} ${words}`.match(/[\w-]+/g)?.find((word) => request.tools.some(({ name }) => name === word));
   const correction = `The call did not run. Correct it and call again. The server said: ${error.cause}`;
   const said = partial.content.filter(({ type }) => type !== "tool_call");

@@ -14,6 +14,7 @@ test("any line ends, comments, other fields, multi-line data and chunking give t
     lineEnd: fc.constantFrom("\n", "\r\n", "\r"),
   });
   const property = fc.asyncProperty(fc.array(event), fc.integer({ min: 1, max: 300 }), async (events, size) => {
+    fc.pre(events.some(({ text }) => text.trim())); // A blank reply is no answer.
     const framed = events.map(({ text, before, prefix, indent, lineEnd }) => {
       const data = JSON.stringify(chunk({ content: text }), null, indent).split("\n");
       return [...before, ...data.map((line) => prefix + line), "", ""].join(lineEnd);

@@ -3,7 +3,7 @@ import { AgentError } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
 import { spawn } from "../../runtime/tasks.js";
 import { ReplyReader } from "../../text/reply-reader.js";
-import { withStrayCalls } from "../../text/stray-calls.js";
+import { correctStrayCalls } from "../../text/stray-calls.js";
 import { chatTemplate } from "../../text/templates.js";
 import { assertChoice, refuseOtherTools } from "../../text/tool-choice.js";
 import { type Connection, connect } from "./connection.js";
@@ -89,7 +89,7 @@ export function local(options: LocalOptions = {}): LocalEngine {
       onText: (text) => reader.push(text),
     });
     const finishReason = isCutOff ? "length" : undefined;
-    const { content } = withStrayCalls({ content: reader.end(finishReason), finishReason }, request);
+    const { content } = correctStrayCalls({ content: reader.end(finishReason), finishReason }, request);
     return { content: refuseOtherTools(content, request), usage, ...(finishReason && { finishReason }) };
   }
 

@@ -195,7 +195,7 @@ describe("sending", () => {
   });
 
   test("repeated ids, bad names, malformed arguments, empty replies and half pairs never poison the history", async () => {
-    const server = await serve({ calls: [call("t", '{"a":'), call("no.such tool")] }, calls("t"), {});
+    const server = await serve({ calls: [call("t", '{"a":'), call("no.such tool")] }, calls("t"), {}, { text: "ok" });
     const session = await createAgent({ engine: openai({ model: "m", baseURL: server.baseURL }), tools }).session();
     await session.chat("one \udc00");
     await session.chat("two");

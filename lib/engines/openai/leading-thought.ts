@@ -17,7 +17,11 @@ export class LeadingThought {
     this.#held = "";
     if (this.#state === "start") {
       const start = text.trimStart();
-      if (start.length < OPEN.length && OPEN.startsWith(start) && text.length < 100) [this.#held, text] = [text, ""];
+      if (!start) {
+        this.#show("text", text);
+        return;
+      }
+      if (start.length < OPEN.length && OPEN.startsWith(start)) [this.#held, text] = [text, ""];
       else if (start.startsWith(OPEN)) [this.#state, text] = ["thought", start.slice(OPEN.length).trimStart()];
       else this.#state = "text";
     }

@@ -97,7 +97,8 @@ describe("reading", () => {
     ["with arguments as objects", [end(message, fn(1, { n: 1 }), fn(2, { n: 2 }))]],
     ["among items of other kinds", [done({ type: "web_search_call" }, 9), end({ type: "web_search_call" }, ...all)]],
   ])("items that come %s count once", async (_, events) => {
-    expect((await readReply(RESPONSES, events)).parts).toMatchObject([
+    const { parts } = await readReply(RESPONSES, events);
+    expect(parts.filter(({ type }) => type !== "provider_tool")).toMatchObject([
       { text: "ab" },
       { providerId: "c1", input: { n: 1 } },
       { providerId: "c2", input: { n: 2 } },

@@ -35,9 +35,11 @@ test.each([
   }
 });
 
-test("a child that ends in silence has finished", async () => {
-  const [result] = results((await delegate([calls("pay"), ""])).session);
-  expect([result.error, textOf(result)]).toEqual([undefined, expect.stringContaining("finished")]);
+test("a child that falls silent is asked again, and its parent is told what ran if it stays so", async () => {
+  const [answered] = results((await delegate([calls("pay"), "", "Paid."])).session);
+  expect([answered.error, textOf(answered)]).toEqual([undefined, "Paid."]);
+  const [silent] = results((await delegate([calls("pay"), "", "", ""])).session);
+  expect([silent.error, textOf(silent)]).toEqual(["failed", expect.stringMatching(/3 empty replies.*run: pay/s)]);
 });
 
 test("a child that ran nothing is not said to have", async () => {

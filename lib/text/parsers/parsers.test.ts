@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { call } from "../../../e2e/support/helpers.ts";
+import { call, withSafeNumbers } from "../../../e2e/support/helpers.ts";
 import { chunkSizes, PARSERS, readRaw, TOOLS } from "../../../e2e/support/raw-text.ts";
 
 const train = call("find_train", { to: "Ghent", seats: 2 });
@@ -147,7 +147,7 @@ describe.each(Object.entries(PARSERS))("%s", (_, parser) => {
     ..."\"'\\\n{}[](),= ",
   );
   const text = fc.array(fc.oneof(piece, fc.string()), { maxLength: 6 }).map((pieces) => pieces.join(""));
-  const value = fc.jsonValue({ maxDepth: 2 }).map((value) => JSON.parse(JSON.stringify(value)));
+  const value = fc.jsonValue({ maxDepth: 2 }).map(withSafeNumbers);
   const input = fc.record(
     { to: text, seats: fc.integer(), sleeper: fc.boolean(), via: fc.array(fc.oneof(text, value), { maxLength: 3 }) },
     { requiredKeys: [], noNullPrototype: true },
