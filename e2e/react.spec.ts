@@ -66,8 +66,10 @@ test("approvals, tool activity, errors and retry", async ({ page }) => {
   await page.evaluate(() => finishPaying("flaky"));
   await expect(page.locator("#status")).toHaveText("unfinished unexpected");
   await expect(page.locator("#activity")).toBeEmpty();
+  expect(await page.evaluate(() => chat.warnings)).toEqual(["a", "b"].map((message) => ({ code: "setting", message })));
   await page.evaluate(() => chat.retry());
   await expect(page.locator("#status")).toHaveText("idle");
+  expect(await page.evaluate(() => chat.warnings)).toEqual([]);
 });
 
 test("another tab shows the run and the list live, and drops the draft when the first dies", async ({

@@ -32,6 +32,7 @@ const pay = tool({
   needsApproval: true,
   run(_, { progress, forward }) {
     progress("paying");
+    for (const message of ["a", "b", "a"]) forward({ type: "warning", code: "setting", message });
     forward({ type: "text_delta", text: "inner" });
     return new Promise((resolve) => Object.assign(window, { finishPaying: resolve }));
   },

@@ -1,6 +1,6 @@
 import type { Agent } from "../core/agent.js";
 import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
-import type { AgentEvent } from "../core/events.js";
+import type { AgentEvent, Warning } from "../core/events.js";
 import { addUsage, type Message, NO_USAGE, type Usage } from "../core/message.js";
 import type { Pending } from "../core/question.js";
 import type { Run, RunResult } from "../core/run.js";
@@ -21,6 +21,8 @@ export interface SessionSnapshot<App> extends Live {
   readonly usage: Usage;
   /** Why the last run failed, until the next one starts. */
   readonly error: ErrorInfo | undefined;
+  /** Those of the latest run and its subagents, each message once. They are not stored, so a reload clears them. */
+  readonly warnings: readonly Warning[];
 }
 
 const NONE: readonly never[] = [];
@@ -35,6 +37,7 @@ export class SessionView<App> {
   #agent: Agent<App>;
   #live = AT_REST;
   #error?: ErrorInfo;
+  #warnings: readonly Warning[] = NONE;
   #summed: { messages: readonly Message[]; usage: Usage } = { messages: NONE, usage: NO_USAGE };
   readonly #id: string;
   readonly frames: FrameStore<SessionSnapshot<App>>;
@@ -117,6 +120,7 @@ export class SessionView<App> {
 
   #hear(event: AgentEvent): void {
     this.#live = advance(this.#live, event);
+    this.#warnings = event.type === "run_start" ? NONE : withWarning(this.#warnings, event);
     if (event.type === "run_start") this.#error = undefined;
     if (event.type === "error") this.#error = event.error;
     this.frames.invalidate();
@@ -135,6 +139,21 @@ export class SessionView<App> {
     const status = session?.status ?? (this.#error ? "unavailable" : "loading");
     // A tab that dies sends no last event.
     const live = status === "running" ? this.#live : AT_REST;
-    return { ...live, ...this.#summed, session, status, pending: session?.pending ?? NONE, error: this.#error };
+    return {
+      ...live,
+      ...this.#summed,
+      session,
+      status,
+      pending: session?.pending ?? NONE,
+      error: this.#error,
+      warnings: this.#warnings,
+    };
   }
+}
+
+/** Returns `warnings` itself if the event adds none. */
+function withWarning(warnings: readonly Warning[], event: AgentEvent): readonly Warning[] {
+  if (event.type === "nested") return withWarning(warnings, event.event);
+  if (event.type !== "warning" || warnings.some(({ message }) => message === event.message)) return warnings;
+  return [...warnings, { code: event.code, message: event.message }];
 }

@@ -1,3 +1,4 @@
+import { isObject } from "../core/json.js";
 import type { Message } from "../core/message.js";
 import type { Session } from "../core/session.js";
 
@@ -8,7 +9,8 @@ article { margin: 1rem 0; padding: .75rem 1rem; border: 1px solid #8884; border-
 article.user { background: #8881 }
 h2 { margin: 0; font-size: .8rem; opacity: .7 }
 p, pre { margin: .4rem 0; white-space: pre-wrap; overflow-wrap: anywhere }
-pre { font-size: .85rem }
+pre, ol { font-size: .85rem }
+li { overflow-wrap: anywhere }
 img { max-width: 100% }`;
 
 /** A page of the visible history that runs no script and loads nothing. All text in it stays text. */
@@ -29,23 +31,52 @@ ${messages.map(article).join("\n")}
 
 function article(message: Message): string {
   const isResult = message.role === "tool";
-  const heading = isResult ? `${message.name} · ${message.error ?? "result"}` : message.role;
-  const parts = message.content.map((part) => {
+  const isCorrection = message.role === "user" && message.source === "correction";
+  const heading = isResult
+    ? `${message.name} · ${message.error ?? "result"}`
+    : isCorrection
+      ? "correction"
+      : message.role;
+  const parts = message.content.map((part, index, all) => {
     switch (part.type) {
       case "tool_call":
         return `<pre>${asText(`${part.name}(${JSON.stringify(part.input, null, 2)})`)}</pre>`;
       case "thinking":
         return part.text && `<details><summary>Thinking</summary><p>${asText(part.text)}</p></details>`;
-      case "image":
+      case "provider_tool":
+        return `<pre>${asText(`${part.name}, by the provider${part.text && `: ${part.text}`}`)}</pre>`;
+      case "image": {
+        const alt = ("text" in part && typeof part.text === "string" && part.text) || "Image";
         // A remote image would tell its server who opened the page.
         return part.source.startsWith("data:image/")
-          ? `<img alt="Image" src="${asText(part.source)}">`
+          ? `<img alt="${asText(alt)}" src="${asText(part.source)}">`
           : `<p>Image: ${asText(part.source)}</p>`;
-      default:
-        return isResult ? `<pre>${asText(part.text)}</pre>` : `<p>${asText(part.text)}</p>`;
+      }
+      default: {
+        if (isResult) return `<pre>${asText(part.text)}</pre>`;
+        // Providers split a reply's text where its sources change.
+        const joins = (at: number): boolean => message.role === "assistant" && all[at]?.type === "text";
+        return `${joins(index - 1) ? "" : "<p>"}${asText(part.text)}${joins(index + 1) ? "" : "</p>"}`;
+      }
     }
   });
-  return `<article class="${asText(message.role)}"><h2>${asText(heading)}</h2>${parts.join("")}</article>`;
+  return `<article class="${asText(message.role)}"><h2>${asText(heading)}</h2>${parts.join("")}${sources(message)}</article>`;
+}
+
+/** Each source once. An imported session may hold anything in a citation. */
+function sources({ content }: Message): string {
+  const items = new Map<string, string>();
+  for (const citation of content.flatMap((part): unknown => (part.type === "text" && part.citations) || [])) {
+    if (!isObject(citation)) continue;
+    const [url = "", title, quote] = [citation.url, citation.title, citation.quote].map((field) =>
+      typeof field === "string" ? asText(field) : "",
+    );
+    const key = url || title || quote;
+    if (!key || items.has(key)) continue;
+    const label = title || key;
+    items.set(key, /^https?:\/\//i.test(url) ? `<a href="${url}" rel="noreferrer">${label}</a>` : label);
+  }
+  return items.size ? `<ol aria-label="Sources"><li>${[...items.values()].join("</li><li>")}</li></ol>` : "";
 }
 
 function asText(text: string): string {
