@@ -1,7 +1,5 @@
-import type { Engine } from "tabagent";
-import { anthropic } from "tabagent/anthropic";
-import { gemini } from "tabagent/gemini";
-import { openai, openaiResponses } from "tabagent/openai";
+import type { JsonObject } from "tabagent";
+import type { ListModelsOptions } from "tabagent/models";
 import { openSession } from "../route.js";
 import { getSettings, updateSettings } from "../settings.js";
 import { TOUR_PROMPT } from "./tour.js";
@@ -16,6 +14,7 @@ export interface HttpConnection {
   /** Whether there was a key, so that a reload can ask for it again. */
   readonly hasKey?: boolean;
   readonly contextWindow?: number;
+  readonly webSearch?: boolean;
 }
 
 export type Connection =
@@ -25,32 +24,51 @@ export type Connection =
 
 interface Provider {
   readonly name: string;
-  readonly engine: typeof anthropic;
+  readonly api: NonNullable<ListModelsOptions["provider"]>;
   readonly baseURL: string;
   readonly model: string;
+  /** Of `model`, for when neither the engine nor the server's list knows it. */
+  readonly contextWindow?: number;
   readonly hosted: boolean;
+  /** The provider's own tool for it. */
+  readonly webSearch?: JsonObject;
 }
 
-const hosted = (name: string, engine: Provider["engine"], baseURL: string, model: string): Provider => ({
+const hosted = (name: string, baseURL: string, model: string, rest?: Partial<Provider>): Provider => ({
   name,
-  engine,
+  api: "openai",
   baseURL,
   model,
   hosted: true,
+  ...rest,
 });
 const server = (name: string, baseURL: string): Provider => ({
   name,
-  engine: openai,
+  api: "openai",
   baseURL,
   model: "",
   hosted: false,
 });
 
+/** The keys are in people's stored settings. */
 export const PROVIDERS = {
-  responses: hosted("OpenAI", openaiResponses, "https://api.openai.com/v1", "gpt-5.4-mini"),
-  openai: hosted("OpenAI (chat completions)", openai, "https://api.openai.com/v1", "gpt-5.4-mini"),
-  anthropic: hosted("Anthropic", anthropic, "https://api.anthropic.com", "claude-haiku-5-5"),
-  gemini: hosted("Gemini", gemini, "https://generativelanguage.googleapis.com", "gemini-flash-latest"),
+  responses: hosted("OpenAI", "https://api.openai.com/v1", "gpt-5.4-mini", {
+    api: "openai-responses",
+    webSearch: { type: "web_search" },
+  }),
+  openai: hosted("OpenAI (chat completions)", "https://api.openai.com/v1", "gpt-5.4-mini"),
+  anthropic: hosted("Anthropic", "https://api.anthropic.com", "claude-haiku-5-5", {
+    api: "anthropic",
+    webSearch: { type: "web_search_20250305", name: "web_search" },
+  }),
+  gemini: hosted("Gemini", "https://generativelanguage.googleapis.com", "gemini-flash-latest", {
+    api: "gemini",
+    webSearch: { googleSearch: {} },
+  }),
+  openrouter: hosted("OpenRouter", "https://openrouter.ai/api/v1", "openai/gpt-5.4-mini", { contextWindow: 272_000 }),
+  groq: hosted("Groq", "https://api.groq.com/openai/v1", "openai/gpt-oss-120b", { contextWindow: 131_072 }),
+  deepseek: hosted("DeepSeek", "https://api.deepseek.com", "deepseek-flash", { contextWindow: 1_000_000 }),
+  mistral: hosted("Mistral", "https://api.mistral.ai/v1", "mistral-small-latest", { contextWindow: 262_144 }),
   ollama: server("Ollama", "http://localhost:11434/v1"),
   lmstudio: server("LM Studio", "http://localhost:1234/v1"),
   llamacpp: server("llama.cpp", "http://localhost:8080/v1"),
@@ -58,30 +76,6 @@ export const PROVIDERS = {
 };
 
 export type ProviderId = keyof typeof PROVIDERS;
-
-export function httpEngine(
-  connection: HttpConnection,
-  send?: (url: string, init: RequestInit) => Promise<Response>,
-): Engine {
-  const { provider, model, baseURL, apiKey, contextWindow } = connection;
-  return PROVIDERS[provider].engine({ model, baseURL, apiKey, contextWindow, fetch: send });
-}
-
-/** Makes one short request. Rejects with an error that says what to fix. */
-export async function checkConnection({ provider, model, baseURL, apiKey }: HttpConnection): Promise<void> {
-  await PROVIDERS[provider].engine({ model, baseURL, apiKey, maxRetries: 0, stallTimeoutMs: 60_000 }).generate(
-    {
-      instructions: "",
-      context: "",
-      messages: [{ role: "user", id: "check", content: [{ type: "text", text: "Say OK." }] }],
-      tools: [],
-      maxOutputTokens: 16,
-      stream: true,
-      signal: new AbortController().signal,
-    },
-    () => {},
-  );
-}
 
 export function nameOf(connection: Connection): string {
   if (connection.kind === "tour") return "Scripted tour";

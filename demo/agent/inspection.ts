@@ -1,6 +1,6 @@
 import type { Engine, Plugin } from "tabagent";
 import { observable } from "../observable.js";
-import { type Connection, httpEngine } from "./connection.js";
+import type { Connection } from "./connection.js";
 
 export interface Inspection {
   readonly prompt?: { readonly tokens: number; readonly budget: number };
@@ -22,17 +22,20 @@ export function inspector(connection: Connection): Plugin {
   return {
     name: "inspector",
     onEvent: (event, { session }) => event.type === "step_start" && note(session.id, { prompt: event }),
-    wrapModel(call, next) {
+    async wrapModel(call, next) {
       const { session, instructions, context, tools, messages } = call;
       if (connection.kind !== "http") {
         note(session.id, { request: { body: () => JSON.stringify({ instructions, context, tools, messages }) } });
         return next(call);
       }
+      const { httpEngine } = await import("./http.js");
       const engine =
         engines.get(session.id) ??
-        httpEngine(connection, (url, init) => {
-          note(session.id, { request: { url, body: () => String(init.body) } });
-          return fetch(url, init);
+        httpEngine(connection, {
+          fetch(url, init) {
+            note(session.id, { request: { url, body: () => String(init.body) } });
+            return fetch(url, init);
+          },
         });
       engines.set(session.id, engine);
       return next({ ...call, engine });

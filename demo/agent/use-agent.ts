@@ -15,7 +15,7 @@ import { type Workspace, workspaceTools } from "tabagent/workspace";
 import { useSettings } from "../settings.js";
 import { useLoaded } from "../use-loaded.js";
 import { commands } from "./commands.js";
-import { type Connection, httpEngine } from "./connection.js";
+import type { Connection } from "./connection.js";
 import { deviceEngine, unloadOthers } from "./device.js";
 import { type Files, filesMarker, folderChanges, openFiles } from "./files.js";
 import { inspector } from "./inspection.js";
@@ -43,7 +43,7 @@ async function makeKit(connection: Connection): Promise<Kit> {
   unloadOthers(connection.kind === "device" ? connection.model : undefined);
   const engine =
     connection.kind === "http"
-      ? httpEngine(connection)
+      ? (await import("./http.js")).httpEngine(connection)
       : connection.kind === "tour"
         ? tourEngine
         : await deviceEngine(connection.model);

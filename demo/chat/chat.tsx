@@ -14,11 +14,12 @@ import { attempt, notify, oneAtATime } from "../ui/notice.js";
 import { Banner } from "./banner.js";
 import { Composer } from "./composer.js";
 import { PendingCard } from "./pending.js";
-import { DraftReply } from "./reply.js";
+import { DraftReply, showsEnding } from "./reply.js";
 import { ActivityContext } from "./tool-card.js";
 import { Transcript } from "./transcript.js";
 import { NOTHING, type Unsent } from "./unsent.js";
 import { useFollow } from "./use-follow.js";
+import { Warnings } from "./warnings.js";
 import { Widgets } from "./widgets.js";
 
 const SUGGESTIONS = ["What is in my files?", TOUR_PROMPT];
@@ -32,7 +33,7 @@ interface ChatProps {
 }
 
 export function Chat({ id, agent, chat, kit: { connection, host, files }, onChooseModel }: ChatProps): ReactNode {
-  const { session, messages, draft, activity, pending, status, error, send, answer, retry, stop } = chat;
+  const { session, messages, draft, activity, pending, status, error, warnings, send, answer, retry, stop } = chat;
   const { scroller, content, following, follow } = useFollow();
   const [steered, setSteered] = useState<readonly string[]>([]);
   useEffect(
@@ -103,6 +104,7 @@ export function Chat({ id, agent, chat, kit: { connection, host, files }, onChoo
             </ActivityContext>
             {draft && <DraftReply draft={draft} />}
           </div>
+          <Warnings warnings={warnings.filter(({ code }) => code !== "reply" || !showsEnding(messages.at(-1)))} />
           {isLoadingModel && <LoadBar />}
           {steered.map((text, index) => (
             <p key={index} className="hint steered">

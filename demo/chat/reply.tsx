@@ -3,19 +3,43 @@ import type { AssistantMessage, FinishReason, Message, Pending, ToolMessage } fr
 import type { Draft } from "tabagent/react";
 import { useSettings } from "../settings.js";
 import { Icon } from "../ui/icon.js";
+import { GuardedImage } from "./image.js";
 import { Markdown, StreamingMarkdown } from "./markdown.js";
+import { ProviderToolCard } from "./provider-tool.js";
+import { Sources } from "./sources.js";
 import { ToolCard, type Trail } from "./tool-card.js";
 
 const ENDINGS: Partial<Record<FinishReason, string>> = {
   length: "Cut off at the output limit.",
   refusal: "The model refused.",
   safety: "Blocked by the provider's safety filter.",
+  paused: "The provider paused this long turn.",
   aborted: "Stopped.",
   error: "This reply broke off.",
 };
 
+/** Whether a message says under itself how it ended, so that a warning would say it twice. */
+export function showsEnding(message: Message | undefined): boolean {
+  return message?.role === "assistant" && message.finishReason in ENDINGS;
+}
+
 export function resultsIn(messages: readonly Message[]): ReadonlyMap<string, ToolMessage> {
   return new Map(messages.flatMap((message) => (message.role === "tool" ? [[message.callId, message]] : [])));
+}
+
+type Part = AssistantMessage["content"][number];
+
+/** Providers split one text where its sources change, even inside a list, and give a tool's outcome its own part. */
+function partsToDraw(content: readonly Part[]): Part[] {
+  const parts: Part[] = [];
+  for (const part of content) {
+    const last = parts.at(-1);
+    const isSameTool = part.type === "provider_tool" && last?.type === part.type && last.name === part.name;
+    if ((part.type === "thinking" || isSameTool) && !part.text) continue;
+    if (part.type === "text" && last?.type === "text") parts.splice(-1, 1, { ...last, text: last.text + part.text });
+    else parts.push(part);
+  }
+  return parts;
 }
 
 interface ReplyProps {
@@ -23,7 +47,7 @@ interface ReplyProps {
   results: ReadonlyMap<string, ToolMessage>;
   pending: readonly Pending[];
   trail: Trail;
-  /** Shown under a reply that calls no tool. */
+  /** Shown under a reply that ends its turn. */
   children?: ReactNode;
 }
 
@@ -31,14 +55,23 @@ export function Reply({ message, results, pending, trail, children }: ReplyProps
   const ending = ENDINGS[message.finishReason] ?? (!message.content.length && "The model gave an empty reply.");
   return (
     <article className="reply" aria-label="Agent">
-      {message.content.map((part, index) => {
-        const key = part.type === "tool_call" ? part.id : index;
-        if (part.type !== "tool_call") return <Prose key={key} type={part.type} text={part.text} />;
-        const waiting = pending.some(({ callId }) => callId === part.id);
-        return <ToolCard key={key} call={part} result={results.get(part.id)} waiting={waiting} trail={trail} />;
+      {partsToDraw(message.content).map((part, index) => {
+        switch (part.type) {
+          case "tool_call": {
+            const waiting = pending.find(({ callId }) => callId === part.id);
+            return <ToolCard key={part.id} call={part} result={results.get(part.id)} waiting={waiting} trail={trail} />;
+          }
+          case "provider_tool":
+            return <ProviderToolCard key={index} name={part.name} text={part.text} />;
+          case "image":
+            return <GuardedImage key={index} source={part.source} alt={part.text || "Made by the model"} />;
+          default:
+            return <Prose key={index} type={part.type} text={part.text} />;
+        }
       })}
+      <Sources content={message.content} />
       {ending && <p className="hint">{ending}</p>}
-      {message.content.every(({ type }) => type !== "tool_call") && children}
+      {message.finishReason !== "paused" && message.content.every(({ type }) => type !== "tool_call") && children}
     </article>
   );
 }

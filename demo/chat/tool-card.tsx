@@ -1,5 +1,5 @@
 import { createContext, type ReactNode, use, useState } from "react";
-import { type Session, type ToolCall, type ToolErrorKind, type ToolMessage, textOf } from "tabagent";
+import { type Pending, type Session, type ToolCall, type ToolErrorKind, type ToolMessage, textOf } from "tabagent";
 import { subagentMessages } from "tabagent/plugins";
 import type { ToolActivity } from "tabagent/react";
 import { Code, Diff, diffIn } from "../ui/code.js";
@@ -31,7 +31,7 @@ const FAILURES: Record<ToolErrorKind, string> = {
 interface ToolCardProps {
   call: ToolCall;
   result: ToolMessage | undefined;
-  waiting: boolean;
+  waiting: Pending | undefined;
   trail: Trail;
 }
 
@@ -39,7 +39,9 @@ export function ToolCard({ call, result, waiting, trail }: ToolCardProps): React
   const activity = use(ActivityContext).get(call.id);
   const [toggled, setToggled] = useState<boolean>();
   const open = toggled ?? !!activity?.messages.length;
-  const subject = Object.values(call.input).find((value) => typeof value === "string");
+  // Arguments may have been repaired, and a person must see those that will run.
+  const input = waiting?.input ?? call.input;
+  const subject = Object.values(input).find((value) => typeof value === "string");
   const state = result ? describeResult(result) : waiting ? "Waiting for you" : describeProgress(activity);
 
   return (
@@ -55,7 +57,7 @@ export function ToolCard({ call, result, waiting, trail }: ToolCardProps): React
         <span className="state">{state}</span>
         <Icon name="chevron" />
       </button>
-      {open && <CardBody call={call} result={result} activity={activity} trail={trail} />}
+      {open && <CardBody call={{ ...call, input }} result={result} activity={activity} trail={trail} />}
     </div>
   );
 }

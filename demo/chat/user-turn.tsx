@@ -13,6 +13,7 @@ export const UserTurn = memo(({ message, onEdit }: UserTurnProps): ReactNode => 
   const [edited, setEdited] = useState<string>();
   const text = textOf(message);
 
+  if (message.source === "correction") return <p className="hint correction">The model was asked again: {text}</p>;
   if (edited !== undefined) {
     const save = oneAtATime(() =>
       onEdit(message.id, [edited, ...message.content.filter((part) => part.type === "image")]),

@@ -1,8 +1,8 @@
 import { type ReactNode, useId, useState } from "react";
 import { type Connection, PROVIDERS } from "../agent/connection.js";
 import { Icon, type IconName } from "../ui/icon.js";
+import { useLoaded } from "../use-loaded.js";
 import { DEVICE_SUMMARY, DeviceForm } from "./device-form.js";
-import { HttpForm } from "./http-form.js";
 
 type Kind = "device" | "hosted" | "server";
 
@@ -30,10 +30,10 @@ export function Chooser({ current, onChoose }: ChooserProps): ReactNode {
       <Choice
         icon="key"
         name="API key"
-        hint="OpenAI, Anthropic or Gemini, straight from this page."
+        hint="OpenAI, Anthropic, Gemini, OpenRouter and more, from this page."
         {...toggle("hosted")}
       >
-        <HttpForm hosted current={current} onChoose={onChoose} />
+        <LazyHttpForm hosted current={current} onChoose={onChoose} />
       </Choice>
       <Choice
         icon="server"
@@ -41,7 +41,7 @@ export function Chooser({ current, onChoose }: ChooserProps): ReactNode {
         hint="Ollama, LM Studio, llama.cpp or any OpenAI-compatible server."
         {...toggle("server")}
       >
-        <HttpForm hosted={false} current={current} onChoose={onChoose} />
+        <LazyHttpForm hosted={false} current={current} onChoose={onChoose} />
       </Choice>
       <Choice
         icon="play"
@@ -85,5 +85,26 @@ function Choice({ icon, name, hint, expanded, onClick, children }: ChoiceProps):
       </button>
       {expanded && <div ref={reveal}>{children}</div>}
     </li>
+  );
+}
+
+/** The form brings the HTTP engines with it, which the other choices do without. */
+function LazyHttpForm(props: ChooserProps & { hosted: boolean }): ReactNode {
+  const loaded = useLoaded(() => import("./http-form.js"), []);
+  if (loaded instanceof Error) {
+    return (
+      <form>
+        <p role="alert" className="problem">
+          The form did not load. Check the connection, and reload.
+        </p>
+      </form>
+    );
+  }
+  return (
+    loaded && (
+      <div ref={reveal}>
+        <loaded.HttpForm {...props} />
+      </div>
+    )
   );
 }

@@ -1,9 +1,10 @@
 import { memo, type ReactNode, useEffect, useMemo, useState } from "react";
-import { type Message, type Session, textOf, type Usage } from "tabagent";
+import { type Message, type Session, textOf, type Usage, type Warning } from "tabagent";
 import { type Inspection, inspections } from "../agent/inspection.js";
+import { Warnings } from "../chat/warnings.js";
 import { CopyButton } from "../ui/buttons.js";
 import { Code } from "../ui/code.js";
-import { formatCount, formatTime } from "../ui/format.js";
+import { formatCost, formatCount, formatTime } from "../ui/format.js";
 import { attempt } from "../ui/notice.js";
 import { type Span, timelineOf } from "./timeline.js";
 
@@ -13,9 +14,10 @@ interface InspectorProps {
   session: Session;
   messages: readonly Message[];
   usage: Usage;
+  warnings: readonly Warning[];
 }
 
-export const Inspector = memo(({ session, messages, usage }: InspectorProps): ReactNode => {
+export const Inspector = memo(({ session, messages, usage, warnings }: InspectorProps): ReactNode => {
   const { prompt, request } = inspections.use().get(session.id) ?? {};
   const [spans, setSpans] = useState<readonly Span[]>([]);
   useEffect(() => {
@@ -32,6 +34,7 @@ export const Inspector = memo(({ session, messages, usage }: InspectorProps): Re
         ) : (
           <p className="hint">The last request's steps and tools show here.</p>
         )}
+        <Warnings warnings={warnings} />
       </section>
       <section>
         <h3>Token budget</h3>
@@ -42,8 +45,7 @@ export const Inspector = memo(({ session, messages, usage }: InspectorProps): Re
           </label>
         )}
         <p className="hint">
-          Used so far: {formatCount(usage.inputTokens)} in ({formatCount(usage.cachedTokens)} cached),{" "}
-          {formatCount(usage.outputTokens)} out.{" "}
+          Used so far: {describeUsage(usage)}.{" "}
           {evicted.length
             ? `${evicted.length} messages have left the prompt, most lately these:`
             : "Nothing has been evicted."}
@@ -64,6 +66,12 @@ export const Inspector = memo(({ session, messages, usage }: InspectorProps): Re
     </>
   );
 });
+
+function describeUsage({ inputTokens, cachedTokens, cacheWriteTokens, outputTokens, cost }: Usage): string {
+  const written = cacheWriteTokens ? `, ${formatCount(cacheWriteTokens)} written to the cache` : "";
+  const tokens = `${formatCount(inputTokens)} in (${formatCount(cachedTokens)} cached${written}), ${formatCount(outputTokens)} out`;
+  return typeof cost === "number" ? `${tokens}, for ${formatCost(cost)}` : tokens;
+}
 
 function Timeline({ spans }: { spans: readonly Span[] }): ReactNode {
   const origin = spans[0]?.start ?? 0;

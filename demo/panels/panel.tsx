@@ -14,12 +14,17 @@ interface PanelProps {
   onChooseModel(): void;
 }
 
-export function Panel({ name, kit, chat: { session, messages, usage }, onChooseModel }: PanelProps): ReactNode {
+export function Panel({
+  name,
+  kit,
+  chat: { session, messages, usage, warnings },
+  onChooseModel,
+}: PanelProps): ReactNode {
   return (
     <div className="panel-content">
       {name === "Files" && <FilesPanel files={kit.files} version={messages} />}
       {name === "Inspector" && session && (
-        <Inspector key={session.id} session={session} messages={messages} usage={usage} />
+        <Inspector key={session.id} session={session} messages={messages} usage={usage} warnings={warnings} />
       )}
       {name === "Settings" && <SettingsPanel connection={kit.connection} onChooseModel={onChooseModel} />}
     </div>

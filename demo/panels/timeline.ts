@@ -1,5 +1,5 @@
-import type { Entry } from "tabagent";
-import { formatCount } from "../ui/format.js";
+import type { AssistantMessage, Entry } from "tabagent";
+import { formatCost, formatCount } from "../ui/format.js";
 
 export interface Span {
   readonly id: string;
@@ -23,8 +23,7 @@ export function timelineOf(log: readonly Entry[]): Span[] {
     if (entry.type !== "message") continue;
     const { message, at: end } = entry;
     if (message.role === "assistant") {
-      const { inputTokens, outputTokens } = message.usage;
-      const note = inputTokens ? `${formatCount(inputTokens)} in, ${formatCount(outputTokens)} out` : "";
+      const note = noteOn(message);
       spans.push({ id: message.id, kind: "model", label: `Step ${++step}`, note, start: previous, end });
     } else if (message.role === "tool") {
       spans.push({
@@ -39,4 +38,17 @@ export function timelineOf(log: readonly Entry[]): Span[] {
     previous = end;
   }
   return spans;
+}
+
+function noteOn({
+  usage: { inputTokens, outputTokens, cacheWriteTokens, cost },
+  finishReason,
+}: AssistantMessage): string {
+  const notes = [
+    inputTokens && `${formatCount(inputTokens)} in, ${formatCount(outputTokens)} out`,
+    cacheWriteTokens && `${formatCount(cacheWriteTokens)} to the cache`,
+    typeof cost === "number" && formatCost(cost),
+    finishReason === "paused" && "paused",
+  ];
+  return notes.filter(Boolean).join(" · ");
 }

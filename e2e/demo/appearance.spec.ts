@@ -2,6 +2,7 @@ import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
 import { expect, HOSTED, playing, test } from "../support/demo.ts";
 import { call } from "../support/helpers.ts";
+import { RESEARCHED } from "../support/researched.ts";
 
 for (const colorScheme of ["light", "dark"]) {
   for (const viewport of [
@@ -33,6 +34,10 @@ for (const colorScheme of ["light", "dark"]) {
         await look("welcome");
         await demo.button("Local server").click();
         await look("server");
+        await demo.button("API key").click();
+        await page.getByRole("textbox", { name: "API key" }).fill("sk-secret");
+        await expect(page.getByText("The server lists no models.")).toBeVisible();
+        await look("hosted");
         await demo.button("Offline tour").click();
         await expect(demo.button("Allow once")).toBeVisible();
         await look("approval");
@@ -62,7 +67,7 @@ for (const colorScheme of ["light", "dark"]) {
           call("ask_user", { question: "Which?", options: ["Short", long] }),
         ];
         await page.getByTitle("Change the model").click();
-        await demo.fill((await strict(playing({ text, calls }))).baseURL, HOSTED);
+        await demo.fill((await strict(playing({ text, calls }, { finish: "safety" }))).baseURL, HOSTED);
         await demo.button("Connect").click();
         await expect(page.getByTitle("Change the model")).toHaveText(HOSTED.model);
         await demo.say("go");
@@ -70,6 +75,17 @@ for (const colorScheme of ["light", "dark"]) {
         await look("question");
         const [first, second] = await page.getByRole("radio").evaluateAll((all) => all.map((one) => one.offsetWidth));
         expect(second).toBe(first);
+
+        if (viewport.width < 1000) await demo.button("Chats").click();
+        await demo.importChat(RESEARCHED);
+        await expect(page.getByRole("list", { name: "Sources" })).toBeVisible();
+        await demo.button("Inspector").click();
+        await look("cost");
+        await demo.button("Close").click();
+        await demo.ask("more", "Blocked");
+        await demo.ask("again", "ok 2");
+        await expect(page.getByRole("list", { name: "Warnings" })).toBeVisible();
+        await look("sources");
       });
     });
   }

@@ -30,6 +30,10 @@ export function driver(page) {
       await button("Connect").click();
       await expect(page.getByText("What shall we work on?")).toBeVisible();
     },
+    importChat: (json) =>
+      page
+        .locator('[type=file][accept^=".json"]')
+        .setInputFiles({ name: "chat.json", mimeType: "application/json", buffer: Buffer.from(json) }),
     async say(text) {
       await message.fill(text);
       await message.press("Enter");
@@ -45,8 +49,22 @@ export function driver(page) {
 
 export const HOSTED = { provider: "OpenAI (chat completions)", model: "gpt-4o" };
 
+/** Runs in the page. The form asks its default address unbidden, where a real server may be listening. */
+function listNoModels() {
+  const send = fetch;
+  window.fetch = async (url, init) =>
+    /\/models(\?|$)/.test(url) ? Response.json({ data: [], models: [] }) : send(url, init);
+}
+
 /** Fails a test on an uncaught error or a violation of the page's policy. */
 export const test = base.extend({
+  /** Whether the form's requests for a list of models leave the page. A test that sets it must serve every address. */
+  listsModels: [false, { option: true }],
+  // Not a route: with one, the browser's CORS preflights would never reach the strict servers.
+  context: async ({ context, listsModels }, use) => {
+    if (!listsModels) await context.addInitScript(listNoModels);
+    await use(context);
+  },
   demo: async ({ page }, use) => {
     const problems = [];
     page.on("pageerror", (error) => problems.push(error.message));
