@@ -44,6 +44,7 @@ export async function demo() {
   const rows = {};
   for (const count of [2, 2000]) {
     const page = await browser.newPage();
+    await page.route("**/models", (route) => route.fulfill({ json: { data: [] } })); // The form asks for a list.
     await page.goto(site.resolvedUrls.local[0]);
     await page.getByRole("button", { name: "Local server" }).click();
     await page.getByLabel("Base URL").fill(`http://127.0.0.1:${model.address().port}`);

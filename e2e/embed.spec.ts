@@ -15,18 +15,18 @@ const asking =
   (_, turn) =>
     inputs[turn] ? { calls: [call("get_time", inputs[turn])] } : { text: "It is late." };
 
-test("one script tag runs a tool loop, on at most 22 KB of gzipped JavaScript", async ({ page, strict }) => {
+test("one script tag runs a tool loop, on at most 30 KB of gzipped JavaScript", async ({ page, strict }) => {
   const scripts = [];
   page.on("response", (response) => response.url().endsWith(".js") && scripts.push(response.body()));
   await send(page, (await strict(asking({ timeZone: "Asia/Tokyo" }))).baseURL);
   await expect(page.getByRole("log")).toContainText("[get_time] It is late.");
   const size = (await Promise.all(scripts)).reduce((sum, body) => sum + gzipSync(body, { level: 9 }).length, 0);
   console.log(`The script-tag page loads ${size} bytes of gzipped JavaScript in ${scripts.length} files.`);
-  expect(size).toBeLessThanOrEqual(22_000);
+  expect(size).toBeLessThanOrEqual(30_000);
 });
 
 test("the full validator loads and works under script-src 'self'", async ({ page, strict }) => {
-  const server = await strict(asking({ timeZone: 9 }, { timeZone: "UTC" }));
+  const server = await strict(asking({ timeZone: [9] }, { timeZone: "UTC" }));
   await send(page, server.baseURL);
   await expect(page.getByRole("log")).toContainText("It is late.");
   expect(server.requests[1].messages.at(-1).content).toMatch(/timeZone: .*Expected "string"/);

@@ -12,9 +12,12 @@ import { entries, file, id, info } from "./support/format-1.ts";
 import { lines, never, simple } from "./support/helpers.ts";
 import { scratchFolder } from "./support/stores.ts";
 
-test("the fixture has every kind of entry", () => {
+const second = readFileSync(new URL("fixtures/format-2.json", import.meta.url), "utf8");
+
+test("the fixtures have every kind of entry", () => {
   const declared = readFileSync(new URL("../lib/core/entry.ts", import.meta.url), "utf8").matchAll(/type: "(\w+)"/g);
-  expect(new Set(entries.map(({ type }) => type))).toEqual(new Set(Array.from(declared, ([, type]) => type)));
+  const all = [...entries, ...JSON.parse(second).entries];
+  expect(new Set(all.map(({ type }) => type))).toEqual(new Set(Array.from(declared, ([, type]) => type)));
 });
 
 test("a session of format 1 opens whole, and carries on", async () => {
@@ -61,6 +64,43 @@ test("a session of format 1 opens whole, and carries on", async () => {
   expect(lines(engine.requests[0].messages).slice(0, 2)).toEqual([
     expect.stringContaining("The user was greeted."),
     "user: Do it, café 😀",
+  ]);
+});
+
+test("a log of format 1 is kept as it is, and marked as format 2 once its conversation goes on", async () => {
+  const agent = createAgent({ engine: scripted(["ok", "ok"]), tokenBudget: 1e5 });
+  const session = await importSession(agent, file);
+  const { createdAt, parent } = session.info;
+  await session.chat("More");
+  await (await agent.session(session.id)).chat("And more");
+  const log = await agent.store.read(session.id);
+  expect(log.slice(0, entries.length)).toEqual(entries);
+  expect(log.flatMap(({ format }, index) => (format ? [[index, format]] : []))).toEqual([
+    [0, 1],
+    [entries.length, 2],
+  ]);
+  expect((await agent.session(session.id)).info).toMatchObject({ createdAt, parent });
+});
+
+test("a session of format 2 opens whole, and carries on", async () => {
+  const engine = scripted(["ok"]);
+  const agent = createAgent({ engine });
+  const session = await importSession(agent, second);
+  expect(JSON.parse(await exportSession(agent, session.id))).toEqual(JSON.parse(second));
+  expect(session.messages[1]).toMatchObject({
+    server: "s1",
+    finishReason: "paused",
+    usage: { cacheWriteTokens: 3, cost: 0.5 },
+    content: [{ type: "provider_tool", name: "web_search" }],
+  });
+  expect(session.messages[2].content).toMatchObject([{ citations: [{ title: "Weather" }] }, { type: "image" }]);
+  await session.chat("Next");
+  expect(lines(engine.requests[0].messages)).toEqual([
+    "user: Weather?",
+    "assistant: ",
+    "assistant: It snows.",
+    expect.stringContaining('mail {"to":"Ada"}'),
+    "user: Next",
   ]);
 });
 

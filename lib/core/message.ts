@@ -131,13 +131,8 @@ export function addUsage(a: Usage, b: Partial<Usage> = {}): Usage {
   return sum;
 }
 
-/** A message, or a reply that is not yet one. */
-interface Parts {
-  readonly content: readonly (TextPart | { readonly type: Exclude<AssistantPart["type"], "text"> })[];
-}
-
 /** The visible text of a message, without its thinking, calls or images. */
-export function textOf(message: Parts): string {
+export function textOf(message: Pick<Message, "content">): string {
   let text = "";
   for (const part of message.content) if (part.type === "text") text += part.text;
   return text;
@@ -154,6 +149,10 @@ export function callsOf(message: AssistantMessage): ToolCall[] {
 }
 
 /** Whether a reply holds neither an answer nor a call. */
-export function isBlank({ content }: Parts): boolean {
-  return !content.some((part) => (part.type === "text" ? part.text.trim() : /^(tool_call|image)$/.test(part.type)));
+export function isBlank({
+  content,
+}: {
+  readonly content: readonly { readonly type: string; readonly text?: string }[];
+}): boolean {
+  return !content.some((part) => (part.type === "text" ? part.text?.trim() : /^(tool_call|image)$/.test(part.type)));
 }

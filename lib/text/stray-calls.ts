@@ -1,6 +1,6 @@
 // Finds calls that a server, or a parser for another syntax, has left in a reply's text or thinking.
 import type { ModelRequest, Reply, ReplyCall, ToolSpec } from "../core/engine.js";
-import { isBlank, textOf } from "../core/message.js";
+import { isBlank } from "../core/message.js";
 import { toolNamed } from "../core/tool-choice.js";
 import { formatError, type ToolParser } from "./parser.js";
 import { gemmaParser } from "./parsers/gemma.js";
@@ -40,6 +40,8 @@ const SYNTAXES: readonly Syntax[] = [
   },
 ];
 
+const CALL_END = /([}\]]|<\/function>|<[^<>]*(call|invoke|end|eo[mt])[^<>]*>)$/;
+
 /** Code that is shown to the person: what is in it is a sample. */
 const CODE = /```.*?(?:```|$)|`[^`\n]*`/gs;
 /** A fence around all of the text, which is how small models often write a call. */
@@ -77,13 +79,15 @@ function strayCallsIn(reply: Reply, { tools, toolChoice, messages }: Request): F
   const { content, finishReason = "stop" } = reply;
   const mayCall = tools.length && toolChoice !== "none" && (finishReason === "stop" || finishReason === "tool_calls");
   if (!mayCall || content.some(({ type }) => type === "tool_call")) return undefined;
-  const thinking = (): string => content.map((part) => (part.type === "thinking" ? part.text : "")).join("");
-  const found = findCalls(isBlank(reply) ? thinking() : textOf(reply), tools);
+  const found = findCalls(joined(content, isBlank(reply) ? "thinking" : "text"), tools);
   // A model that was just corrected, and goes on talking of a call, is only talking of it.
   const last = messages.at(-1);
   const wasCorrected = last?.role === "tool" && last.error === "invalid";
   return wasCorrected && !found?.isLast ? undefined : found;
 }
+
+const joined = (content: Reply["content"], type: "text" | "thinking"): string =>
+  content.map((part) => (part.type === type ? part.text : "")).join("");
 
 interface Found {
   readonly calls: readonly ReplyCall[];
@@ -105,14 +109,14 @@ function findCalls(written: string, tools: readonly ToolSpec[]): Found | undefin
     reader?.push(missing + block);
     const parts = reader?.end() ?? [];
     const calls = parts.filter((part) => part.type === "tool_call");
-    const after = textOf({ content: parts });
-    if (standsAlone && after) continue;
+    const after = joined(parts, "text");
+    const isLast = !after && CALL_END.test(block);
+    if (standsAlone && !isLast) continue;
     if (calls.some(({ name, error }) => !error && tools.some((tool) => tool.name === toolNamed(name, tools)))) {
-      return { calls, prose: before, block, isLast: !after };
+      return { calls, prose: before, block, isLast };
     }
     const named = tools.find(({ name }) => new RegExp(`(?<![\\w-])${name}(?![\\w-])`).test(block.slice(0, 200)));
-    if (named && (!parser || calls.length))
-      return { calls: [misplaced(named.name)], prose: before, block, isLast: !after && /[>}\]]$/.test(block) };
+    if (named && (!parser || calls.length)) return { calls: [misplaced(named.name)], prose: before, block, isLast };
   }
   return undefined;
 }

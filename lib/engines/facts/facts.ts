@@ -97,7 +97,7 @@ export function factsOf(rows: readonly Row[], model: string, { host, pathname }:
   const name = model.replace(/^(ft:|models\/)/, "");
   return rows
     .filter((row) => (row.model?.test(name) ?? true) && (row.server?.test(host + pathname) ?? true))
-    .reduce(withFacts, UNKNOWN);
+    .reduce(withFacts, { ...UNKNOWN });
 }
 
 /** `value`, unless its field is refused. */

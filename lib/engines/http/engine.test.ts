@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import { createAgent } from "tabagent";
 import { openai } from "tabagent/openai";
-import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { afterEach, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { collect, gate } from "../../../e2e/support/helpers.ts";
 import { chunk, openaiChat, sse } from "../../../e2e/support/openai-chat.ts";
 import { listen } from "../../../e2e/support/serve.ts";
@@ -28,6 +28,8 @@ async function attempt(responses, options) {
   return { ...(await run.result), session, events, fetch, delays: events.flatMap(({ delayMs }) => delayMs ?? []) };
 }
 
+// The code that reads errors loads with the first one, which a fake clock would not wait for.
+beforeAll(async () => (await start({ fetch: refuse(401) })).run.result);
 afterEach(() => vi.useRealTimers());
 
 test.each([

@@ -49,7 +49,7 @@ export async function exchange(
 }
 
 /** A browser does not tell a page why a request failed, so all the usual causes are named. */
-function adviceFor({ origin, host }: URL): string {
+export function adviceFor({ origin, host }: URL): string {
   const page = globalThis.location?.host;
   const needsPermission = page && page !== host && LOCAL_HOST.test(host) && !/^(localhost|127\.|\[::1)/.test(page);
   return (

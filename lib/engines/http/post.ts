@@ -4,7 +4,6 @@ import { type AgentError, infoOf } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
 import { isObject, isTooDeep } from "../../core/json.js";
 import { sleep } from "../../runtime/time.js";
-import { NOT_SUPPORTED } from "../facts/wordings.js";
 import { join, keyOf, secretsOf, toHeaders } from "./address.js";
 import { priced } from "./cost.js";
 import { exchange } from "./exchange.js";
@@ -24,7 +23,9 @@ export interface Letter {
 /** The server's answer that it will not take this request, as opposed to not now. */
 export interface Refusal {
   readonly error: AgentError;
-  readonly failure: Failure;
+  /** All that it said, with any secret still in it, and the body that held it. */
+  readonly words: string;
+  readonly body: unknown;
   /** What had come of the reply. */
   readonly partial: Reply;
   /** Whether some of that was shown, which cannot be taken back. */
@@ -87,19 +88,16 @@ export async function post(
     } catch (failure) {
       signal.throwIfAborted();
       if (!(failure instanceof Failure)) throw failure;
-      const error = failure.toError(secretsOf(key, options.headers, target.baseURL));
+      const error = await failure.toError(secretsOf(key, options.headers, target.baseURL));
       if (decoder.usage) error.usage = priced(decoder.usage, prices);
-      if (isRefusal(failure)) return { error, failure, shown, partial: read() };
+      const { isRefusal, words = "", retryable, retryAfterMs } = failure.diagnosis;
+      if (isRefusal) return { error, words, body: failure.complaint?.body, shown, partial: read() };
 
-      const delayMs = Math.round(failure.retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4));
+      const delayMs = Math.round(retryAfterMs ?? Math.min(250 * 2 ** attempt, 8000) * (1 - Math.random() / 4));
       // Text that was shown cannot be taken back, and a second attempt would show it twice.
-      if (shown || !failure.retryable || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
+      if (shown || !retryable || attempt > maxRetries || delayMs > LONGEST_RETRY_WAIT_MS) throw error;
       emit({ type: "retry", attempt, delayMs, error: infoOf(error) });
       await sleep(delayMs, signal);
     }
   }
-}
-
-function isRefusal({ code, words }: Failure): boolean {
-  return /bad_request|unsupported|overflow/.test(code) || (/provider|model/.test(code) && NOT_SUPPORTED.test(words));
 }

@@ -1,7 +1,7 @@
 import { messageOf } from "../../core/errors.js";
 import { isObject, parseJson } from "../../core/json.js";
 import type { Halt } from "../../runtime/halt.js";
-import { Failure, refusal, retryAfterMs } from "./failure.js";
+import { Failure, serverError } from "./failure.js";
 import type { Decoder } from "./protocol.js";
 import { EventFramer } from "./sse.js";
 
@@ -36,7 +36,7 @@ export async function readResponse(
     } catch (cause) {
       throw cause instanceof Failure ? cause : unreadable(messageOf(cause));
     }
-    if (error) throw refusal(error);
+    if (error) throw serverError({ body: error });
   };
   const events = new EventFramer((data, name) => {
     if (ended) return;
@@ -46,7 +46,7 @@ export async function readResponse(
     else if (data[0] === "{" && !atEnd) throw unreadable("an event is not JSON");
     else ended = data.trim() === "[DONE]";
     if (ended) decoder.done?.();
-    if (name === "error") throw refusal(payload ?? data);
+    if (name === "error") throw serverError({ body: payload ?? data }, data);
   });
 
   // Content types are often wrong, so the first character tells a stream from a document.
@@ -78,11 +78,8 @@ export async function readResponse(
     cancel();
   }
 
-  if (!response.ok) {
-    const failure = refusal(parseJson(document) ?? document, response.status);
-    failure.retryAfterMs = retryAfterMs(response.headers, document) ?? failure.retryAfterMs;
-    throw failure;
-  }
+  const { ok, status, headers } = response;
+  if (!ok) throw serverError({ body: parseJson(document) ?? document, status, headers }, document);
   if (isStream) {
     atEnd = true;
     events.feed("\n\n"); // Some servers leave the last event unterminated.
@@ -92,11 +89,10 @@ export async function readResponse(
   const body = parseJson(document);
   if (body === undefined && /^\s*(\[\s*)?(\{|$)/.test(document)) throw dropped(broke);
   take(body);
-  if (!decoder.finished) throw notAReply(body ?? document);
+  if (!decoder.finished) throw notAReply(document);
 }
 
 /** Some servers send an error with HTTP 200. */
-function notAReply(body: unknown): Failure {
-  const failure = refusal(body);
-  return failure.code === "provider" ? unreadable(failure.detail) : failure;
+function notAReply(body: string): Failure {
+  return Object.assign(unreadable(/^\s*<[!h]/i.test(body) ? "an HTML page" : body), { complaint: { body } });
 }

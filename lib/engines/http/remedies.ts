@@ -53,7 +53,7 @@ class Negotiation {
   }
 
   async #afterRefusal(request: ModelRequest, facts: Facts, refusal: Refusal): Promise<Reply> {
-    const { error, failure, shown } = refusal;
+    const { error, words, shown } = refusal;
     const slip = slipIn(refusal, request);
     if (slip) return slip;
     if (shown || error.filtered || this.#attempts >= MOST_ATTEMPTS) throw error;
@@ -68,13 +68,13 @@ class Negotiation {
     }
 
     const sent = await line.write(request, target);
-    for (const lesson of lessonsIn(failure.words, JSON.parse(sent.body), facts)) {
+    for (const lesson of lessonsIn(words, JSON.parse(sent.body), facts)) {
       const taught = withFacts(facts, lesson);
       const next = await line.write(request, line.target(taught));
       const differs = next.body !== sent.body || next.url !== sent.url || lesson.refuses?.includes("tools");
       if (differs) return this.#again(request, taught, infoOf(error));
     }
-    const room = roomToWrite(failure.words, JSON.parse(sent.body));
+    const room = roomToWrite(words, JSON.parse(sent.body));
     if (!room) throw error;
     if (request.maxOutputTokens) line.target(facts, this.#emit).warn("setting", LESS_ROOM);
     return this.#again({ ...request, maxOutputTokens: room }, facts, infoOf(error));
@@ -120,7 +120,7 @@ function obeysChoice({ content, finishReason = "stop" }: Reply, { tools, toolCho
 }
 
 /** Where the server refused what the model wrote, and not the request: a reply that the run will correct. */
-function slipIn({ error, failure: { words, body }, partial }: Refusal, request: ModelRequest): Reply | undefined {
+function slipIn({ error, words, body, partial }: Refusal, request: ModelRequest): Reply | undefined {
   const inner = isObject(body) && isObject(body.error) ? body.error : body;
   const written = isObject(inner) && typeof inner.failed_generation === "string" ? inner.failed_generation : "";
   if (/json_validate_failed/.test(words) && request.output)

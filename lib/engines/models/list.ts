@@ -54,7 +54,8 @@ export async function listModels(options: ListModelsOptions = {}): Promise<Model
     });
   } catch (error) {
     signal?.throwIfAborted();
-    throw error instanceof Failure ? error.toError(secretsOf(key, options.headers, baseURL)) : error;
+    if (!(error instanceof Failure)) throw error;
+    throw aboutTheList(await error.toError(secretsOf(key, options.headers, baseURL)));
   } finally {
     timer.clear();
     halt.release();
@@ -77,4 +78,12 @@ async function readPages(catalog: Catalog, get: (cursor?: string) => Promise<unk
     cursor = next;
   }
   throw new Failure("provider", `The server's list of models did not end within ${MAX_PAGES} pages.`);
+}
+
+/** The advice for a 404 is to check the model, and none was named. */
+function aboutTheList(error: AgentError): AgentError {
+  if (error.code === "unknown_model") {
+    error.message = `The server has no list of models here. Check baseURL, which often ends in /v1. (${error.cause})`;
+  }
+  return error;
 }

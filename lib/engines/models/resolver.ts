@@ -2,7 +2,7 @@ import type { Engine } from "../../core/engine.js";
 import { AgentError } from "../../core/errors.js";
 import { anthropic } from "../anthropic/index.js";
 import { gemini } from "../gemini/index.js";
-import { type OpenAIOptions, openai, openaiResponses } from "../openai/index.js";
+import { type OpenAIOptions, openai, openaiResponses } from "../openai/engines.js";
 
 /**
  * The providers that an app allows, by name. `openai`, `openai-responses`, `anthropic` and `gemini` take their engine's

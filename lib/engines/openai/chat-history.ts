@@ -15,6 +15,7 @@ const writers = new WeakMap<AbortSignal, HistoryWriter>();
 export function writeMessages(request: ModelRequest, target: Target): string {
   const { signal, messages } = request;
   let writer = writers.get(signal);
+  // Each engine has facts of its own, and new ones once it has learnt something.
   if (writer?.target.facts !== target.facts || !writer.isStartOf(messages)) {
     writer = new HistoryWriter(target);
     writers.set(signal, writer);

@@ -20,7 +20,7 @@ const protocol: Protocol = {
   decoder: (emit) => new ChatDecoder(emit),
 };
 
-export async function loadResponses(): Promise<Protocol> {
+async function loadResponses(): Promise<Protocol> {
   return (await load(import("./responses-protocol.js"))).protocol;
 }
 
@@ -33,4 +33,9 @@ function protocolFor({ tools }: ModelRequest, facts: Facts): Protocol | Promise<
 /** Chat completions, from OpenAI or any compatible server. */
 export function openai(options: OpenAIOptions): Engine {
   return httpEngine({ ...OPENAI, name: "openai", protocolFor }, withClient(options));
+}
+
+/** OpenAI's Responses API. It asks the server to store nothing: reasoning is kept in the session, encrypted. */
+export function openaiResponses(options: OpenAIOptions): Engine {
+  return httpEngine({ ...OPENAI, name: "openai-responses", protocolFor: loadResponses }, withClient(options));
 }
