@@ -64,10 +64,26 @@ const wireCalls = ({ calls = [] }) =>
 export const chunk = (delta, finish_reason = null) => ({ choices: [{ index: 0, delta, finish_reason }] });
 export const sse = (payload) => `data: ${typeof payload === "string" ? payload : JSON.stringify(payload)}\n\n`;
 
+/** The last message that is not the user's, so that a note after a result does not hide it. */
+const lastTurn = (messages) => messages.findLast(({ role }) => role !== "user" && role !== "system");
+
+function view({ messages, tools = [], tool_choice = "auto", ...body }) {
+  return {
+    tools: tools.map((tool) => tool.function),
+    choice: tool_choice.function ?? tool_choice,
+    effort: body.reasoning_effort,
+    temperature: body.temperature,
+    limit: body.max_completion_tokens ?? body.max_tokens,
+    prompt: JSON.stringify(messages.filter(({ role }) => role === "user" || role === "system")),
+    hasResult: lastTurn(messages)?.role === "tool",
+  };
+}
+
 export const openaiChat = {
   path: /\/chat\/completions$/,
   headers: ["content-type", "authorization"],
   problemWith,
+  view,
   isStream: (body) => body.stream,
   /** A reply as the SSE events of a stream. */
   events: (reply) =>

@@ -7,6 +7,12 @@ export const named = (payload) => `event: ${payload.type}\ndata: ${JSON.stringif
 export const unknownKey = (object, keys) => Object.keys(object).find((key) => !keys.includes(key));
 export const isSafeName = (name) => /^[\w-]{1,64}$/.test(name);
 
+/** The one page that every search finds. */
+export const PAGE = { url: "https://weather.example/tromso", title: "Weather in Tromsø" };
+
+/** The level of thinking that a budget in tokens stands for. */
+export const levelOf = (budget) => ({ 0: "none", 2048: "low", 8192: "medium", 16384: "high" })[budget];
+
 /** A signature that only the same facts give again. */
 export const sign = (...facts) => `SIG${createHash("sha256").update(JSON.stringify(facts)).digest("hex").slice(0, 24)}`;
 
