@@ -189,8 +189,13 @@ describe.each([true, false])("stream: %s", (stream) => {
     });
 
     test("that never ends stops at maxSteps", async () => {
-      const { session, requests } = await start(Array(9).fill(PAUSED));
-      expect((await session.send("Weather?", { maxSteps: 3 }).result).status).not.toBe("done");
+      const { session, requests } = await talk(
+        ANTHROPIC,
+        Array(9).fill(PAUSED),
+        { providerTools: [ANTHROPIC.search] },
+        { stream, maxSteps: 3 },
+      );
+      expect((await session.send("Weather?").result).error?.code).toBe("max_steps");
       expect(requests).toHaveLength(3);
     });
   });

@@ -19,7 +19,7 @@ const inclinedTo = (wanted) => (view) => {
   if (choice === "none" || !tools.length || (hasResult && choice === "auto" && !isRebuked)) return say("Noon.");
   if (prompt.includes("get_time")) return use("get_time");
   if (offers(view, wanted)) return use(wanted);
-  return choice === "required" || /\bcall\b/i.test(prompt) ? use(tools.at(-1).name) : say("Noon.");
+  return choice === "required" || /call a tool/i.test(prompt) ? use(tools.at(-1).name) : say("Noon.");
 };
 
 const ROWS = SERVERS.flatMap((server) => server.models.map((model) => [server.name, model, server]));
@@ -70,8 +70,8 @@ describe.each(ROWS)("%s, %s", (name, model, row) => {
       for (const { status, error, refusals } of turns) {
         expect({ status, error: error?.message }, `after ${refusals}`).toEqual({ status: "done" });
       }
-      expect(first.refusals).toEqual(mayLearn ? [...new Set(first.refusals)] : []);
-      expect(turns[1].refusals).toEqual([]);
+      expect(first.refusals, first.refusals.join(" | ")).toEqual(mayLearn ? [...new Set(first.refusals)] : []);
+      expect(turns[1].refusals, turns[1].refusals.join(" | ")).toEqual([]);
       return turns;
     }
 
