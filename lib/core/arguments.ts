@@ -1,3 +1,4 @@
+import { head } from "./clip.js";
 import type { Reply, ReplyCall } from "./engine.js";
 import { isObject, isTooDeep, type JsonObject, parseJson } from "./json.js";
 import { roundedNumberIn } from "./numbers.js";
@@ -29,7 +30,9 @@ function readInput({ input, error }: ReplyCall, mayBeCut: boolean): { input: Jso
   const rounded = isObject(value) && roundedNumberIn(source);
   if (rounded) return refuse(`hold ${rounded}, which would be rounded. Send it as a string, or with fewer digits`);
   if (isObject(value)) return isTooDeep(value) ? refuse("are nested too deeply") : { input: value as JsonObject };
-  return refuse(mayBeCut ? "were cut off by the output limit. Send shorter ones" : "are not a valid JSON object");
+  if (mayBeCut) return refuse("were cut off by the output limit. Send shorter ones");
+  // The history keeps no unreadable arguments, so this is all that the model sees of them.
+  return refuse(`are not a valid JSON object. They began: ${head(source, 200)}`);
 }
 
 /** Undoes the slips in JSON text that can mean only one thing. */
@@ -41,7 +44,7 @@ function mended(text: string): string {
   });
   // Some servers send a placeholder before the real arguments, or after them.
   const real = escaped.replace(/^\s*(?:\{\s*\}|null|"")\s*(?=\{)/, "").replace(/\}\s*\{\}\s*$/, "}");
-  // A tail with a quote in it may be more arguments, and a call must never run on a part of them.
+  // A tail with a quote or a colon may be more arguments, and a call must never run on a part of them.
   const end = real.lastIndexOf("}") + 1;
-  return end && !/["{]/.test(real.slice(end)) ? real.slice(0, end) : real;
+  return end && !/["{:]/.test(real.slice(end)) ? real.slice(0, end) : real;
 }

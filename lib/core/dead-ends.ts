@@ -30,7 +30,7 @@ export function assertProgress({ conversation: { messages, unattendedSteps } }: 
   for (let at = messages.length - 1; attempts.length < MOST_REPEATS; at--) {
     const message = messages[at];
     if (message?.role === "assistant") {
-      attempts.push(JSON.stringify(callsOf(message).map(({ name, input }) => [name, input])));
+      attempts.push(JSON.stringify(callsOf(message).map(({ name, input, error }) => [name, input, error])));
     } else if (message?.role !== "tool" || !message.error || message.error === "denied") return;
   }
   if (new Set(attempts).size > 1) return;

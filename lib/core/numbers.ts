@@ -8,7 +8,8 @@ export function isRounded(literal: string): boolean {
   const digits = digitsOf(literal);
   // Such a number may have been rounded already, in a reply that was parsed as a whole.
   const isUnsafe = Math.abs(value) > Number.MAX_SAFE_INTEGER && (digits.length > 15 || !/e/i.test(literal));
-  return isUnsafe || digits !== digitsOf(String(value));
+  // Some languages write every double with 17 digits.
+  return isUnsafe || (digits !== digitsOf(String(value)) && digits !== digitsOf(value.toPrecision(17)));
 }
 
 /** The first such number in JSON text. */

@@ -10,7 +10,7 @@ const CONSTANTS = new Map<string, Json>(Object.entries({ True: true, False: fals
 export function repairInput(root: JsonObject, input: JsonObject): JsonObject {
   function repair(schemas: unknown[], written: Json): Json {
     const forms = formsOf(root, schemas);
-    const value = converted(written, typesOf(forms));
+    const value = converted(written, typesOf(forms.filter((form) => !isOtherWord(form, written))));
     if (Array.isArray(value)) {
       const itemOf = ({ prefixItems, items }: JsonObject, index: number): unknown =>
         (prefixItems as Json[] | undefined)?.[index] ?? (Array.isArray(items) ? items[index] : items);
@@ -50,6 +50,16 @@ function isRuledOut(form: JsonObject, object: JsonObject): boolean {
     const field = fieldOf(form, key);
     return isObject(field) && typeof field.const === "string" && typeof value === "string" && field.const !== value;
   });
+}
+
+/** Whether `form` allows only certain strings, such as "all" beside a number, and `value` is another. */
+function isOtherWord(form: JsonObject, value: Json): boolean {
+  const words = "const" in form ? [form.const] : form.enum;
+  return (
+    typeof value === "string" &&
+    Array.isArray(words) &&
+    words.every((word) => typeof word === "string" && word !== value)
+  );
 }
 
 function converted(value: Json, types: ReadonlySet<string>): Json {

@@ -28,6 +28,7 @@ describe("arguments", () => {
     [z.object({ n: z.number(), note: z.string().optional() }), '{"n":"1","note":null}', { n: 1 }],
     [z.record(z.string(), z.number()), { a: "1" }, { a: 1 }],
     [shape, { kind: "size", to: "7" }, { kind: "size", to: 7 }],
+    [z.union([z.number(), z.literal("all")]), "10", 10],
     [z.number().default(5), null, 5],
   ])("are repaired where the meaning is certain (%#)", async (schema, written, meant) => {
     expect(await outcomeOf(z.object({ v: schema }), { v: written })).toEqual({ v: meant });

@@ -1,122 +1,56 @@
-// Finds calls that a server, or a parser for another syntax, has left in a reply's text or thinking.
-import type { ModelRequest, Reply, ReplyCall, ToolSpec } from "../core/engine.js";
+// What becomes of a call that a server, or a parser for another syntax, has left in a reply's text or thinking.
+import type { ModelRequest, Reply, ReplyCall } from "../core/engine.js";
 import { isBlank } from "../core/message.js";
-import { toolNamed } from "../core/tool-choice.js";
-import { formatError, type ToolParser } from "./parser.js";
-import { gemmaParser } from "./parsers/gemma.js";
-import { hermesParser } from "./parsers/hermes.js";
-import { llamaParser } from "./parsers/llama.js";
-import { mistralParser } from "./parsers/mistral.js";
-import { pythonicParser } from "./parsers/pythonic.js";
-import { ReplyReader } from "./reply-reader.js";
+import { type Found, findCall, joined } from "./find-calls.js";
+import { formatError } from "./parser.js";
 
-interface Syntax {
-  /** How a block of calls starts. */
-  readonly start: RegExp;
-  /** Without one, the call is recognised, and the model is asked to make it again. */
-  readonly parser?: () => ToolParser;
-  /** The opening tag, where the server has swallowed it. */
-  readonly missing?: string;
-  /** Prose may hold the same characters, so it is a call only where it is all of the text. */
-  readonly standsAlone?: boolean;
-}
+type Request = Pick<ModelRequest, "tools" | "toolChoice" | "messages" | "output">;
 
-const JSON_CALL = /\{\s*(?:"type"\s*:\s*"function"\s*,\s*)?"name"\s*:\s*"[^"]+"\s*,\s*"(?:arguments|parameters)"/
-  .source;
+const MISPLACED =
+  "The call did not run: it was not made as a tool call. If you meant it, make it again. If not, give your answer.";
 
-const SYNTAXES: readonly Syntax[] = [
-  { start: /<tool_call>\s*(?:[[{]|<function=)|<\|tool_call\|>\s*\[/, parser: hermesParser },
-  { start: /<function=[^<>\n]+>/, parser: hermesParser, missing: "<tool_call>" },
-  { start: /\[TOOL_CALLS\]/, parser: mistralParser },
-  { start: /(?:<\|tool_call>|<start_function_call>)\s*call:/, parser: gemmaParser },
-  { start: /<\|tool_call_start\|>/, parser: pythonicParser },
-  { start: /<\|python_tag\|>/, parser: llamaParser },
-  { start: new RegExp(`^(?=${JSON_CALL}[^]*?</tool_call>)`, "m"), parser: hermesParser, missing: "<tool_call>" },
-  { start: new RegExp(`^\\[?\\s*${JSON_CALL}`, "m"), parser: llamaParser },
-  { start: /^\[[\w-]+\((?:\w+=|\))/, parser: pythonicParser, standsAlone: true },
-  // GLM, DeepSeek, Kimi, MiniMax and Claude, and gpt-oss.
-  {
-    start: /<tool_call>[\w-]+\s*<|<｜(?:tool▁call|DSML)|<\|tool_calls?_\w*begin|<(?:\w+:)?invoke name=|to=functions\./,
-  },
-];
-
-const CALL_END = /([}\]]|<\/function>|<[^<>]*(call|invoke|end|eo[mt])[^<>]*>)$/;
-
-/** Code that is shown to the person: what is in it is a sample. */
-const CODE = /```.*?(?:```|$)|`[^`\n]*`/gs;
-/** A fence around all of the text, which is how small models often write a call. */
-const WHOLLY_FENCED = /^```\w*\n((?:(?!```).)*)```$/s;
-
-type Request = Pick<ModelRequest, "tools" | "toolChoice" | "messages">;
-
-const MISPLACED = "The call did not run: it was written as text. Make it again, as a tool call.";
-
-const misplaced = (name: string): ReplyCall => ({ type: "tool_call", name, error: MISPLACED });
-
-/** For a server with calls of its own. A stray one runs if it ends the reply, and is otherwise corrected. */
+/** For a server with calls of its own. A stray one runs where it is surely meant, and is otherwise corrected. */
 export function withStrayCalls(reply: Reply, request: Request): Reply {
-  const found = strayCallsIn(reply, request);
-  if (!found) return reply;
-  const { content } = reply;
-  // With words after it, it may be an example or a draft, and must not take effect unasked.
-  if (!found.isLast) return { ...reply, content: [...content, ...found.calls.map(({ name }) => misplaced(name))] };
-  const others = content.filter(({ type }) => type !== "text");
-  const said = isBlank(reply) ? content : [...others, { type: "text", text: found.prose } as const];
-  return { ...reply, content: [...said, ...found.calls] };
+  if (!lacksCalls(reply, request)) return reply;
+  const { content, finishReason } = reply;
+  const found = strayCallIn(reply, request);
+  if (found?.calls && isMeant(found)) {
+    const others = content.filter(({ type }) => type !== "text");
+    const said = isBlank(reply) ? content : [...others, { type: "text", text: found.prose } as const];
+    return { ...reply, content: [...said, ...found.calls] };
+  }
+  const draft = findCall(joined(content, "thinking"), request.tools);
+  const doubt = (draft && isMeant(draft) && draft.name) || (finishReason === "tool_calls" && "unknown");
+  const name = found?.name ?? (!wasCorrected(request) && doubt);
+  return name ? plus(reply, { type: "tool_call", name, error: MISPLACED }) : reply;
 }
 
 /** For a model that was told how to write calls, and wrote one in another way. */
 export function correctStrayCalls(reply: Reply, request: Request): Reply {
-  const found = strayCallsIn(reply, request);
-  const content = found && [...reply.content, { type: "tool_call", ...formatError(WRONG_FORM, found.block) } as const];
-  return content ? { ...reply, content } : reply;
+  const found = lacksCalls(reply, request) && request.toolChoice !== "none" && strayCallIn(reply, request);
+  if (!found || !(found.isTagged || isMeant(found)) || (wasCorrected(request) && !found.calls)) return reply;
+  return plus(reply, { type: "tool_call", ...formatError("it lacks the right tags", found.block) });
 }
 
-const WRONG_FORM = "it lacks the right tags";
+const plus = (reply: Reply, call: ReplyCall): Reply => ({ ...reply, content: [...reply.content, call] });
 
-/** In a whole reply with no call. A blank reply's thinking is searched too. */
-function strayCallsIn(reply: Reply, { tools, toolChoice, messages }: Request): Found | undefined {
-  const { content, finishReason = "stop" } = reply;
-  const mayCall = tools.length && toolChoice !== "none" && (finishReason === "stop" || finishReason === "tool_calls");
-  if (!mayCall || content.some(({ type }) => type === "tool_call")) return undefined;
-  const found = findCalls(joined(content, isBlank(reply) ? "thinking" : "text"), tools);
-  // A model that was just corrected, and goes on talking of a call, is only talking of it.
+/** Anything else may be an example, a draft or a quotation, and must not take effect unasked. */
+const isMeant = ({ isLast, isTagged, prose }: Found): boolean => isLast && (isTagged || !prose);
+
+function lacksCalls({ content, finishReason = "stop" }: Reply, { tools }: Request): boolean {
+  const isWhole = finishReason === "stop" || finishReason === "tool_calls";
+  return isWhole && tools.length > 0 && !content.some(({ type }) => type === "tool_call");
+}
+
+function wasCorrected({ messages }: Request): boolean {
   const last = messages.at(-1);
-  const wasCorrected = last?.role === "tool" && last.error === "invalid";
-  return wasCorrected && !found?.isLast ? undefined : found;
+  return last?.role === "tool" && last.error === "invalid";
 }
 
-const joined = (content: Reply["content"], type: "text" | "thinking"): string =>
-  content.map((part) => (part.type === type ? part.text : "")).join("");
-
-interface Found {
-  readonly calls: readonly ReplyCall[];
-  /** The text before them, and from them on. */
-  readonly prose: string;
-  readonly block: string;
-  /** Whether they are known to end the text. */
-  readonly isLast: boolean;
-}
-
-function findCalls(written: string, tools: readonly ToolSpec[]): Found | undefined {
-  const text = (WHOLLY_FENCED.exec(written.trim())?.[1] ?? written).trim();
-  const outsideCode = text.replace(CODE, (code) => " ".repeat(code.length));
-  for (const { start, parser, missing = "", standsAlone } of SYNTAXES) {
-    const at = outsideCode.search(start);
-    if (at < 0) continue;
-    const [before, block] = [text.slice(0, at).trim(), text.slice(at)];
-    const reader = parser && new ReplyReader({ parser: parser(), tools });
-    reader?.push(missing + block);
-    const parts = reader?.end() ?? [];
-    const calls = parts.filter((part) => part.type === "tool_call");
-    const after = joined(parts, "text");
-    const isLast = !after && CALL_END.test(block);
-    if (standsAlone && !isLast) continue;
-    if (calls.some(({ name, error }) => !error && tools.some((tool) => tool.name === toolNamed(name, tools)))) {
-      return { calls, prose: before, block, isLast };
-    }
-    const named = tools.find(({ name }) => new RegExp(`(?<![\\w-])${name}(?![\\w-])`).test(block.slice(0, 200)));
-    if (named && (!parser || calls.length)) return { calls: [misplaced(named.name)], prose: before, block, isLast };
-  }
-  return undefined;
+/** A blank reply's thinking is searched in place of its text. */
+function strayCallIn(reply: Reply, request: Request): Found | undefined {
+  const found = findCall(joined(reply.content, isBlank(reply) ? "thinking" : "text"), request.tools);
+  // A typed answer may have a call's shape. And a model that goes on after a correction is only talking of a call.
+  const isTalk = found && ((request.output && !found.isTagged) || (wasCorrected(request) && !isMeant(found)));
+  return isTalk ? undefined : found;
 }

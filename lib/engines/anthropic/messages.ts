@@ -13,5 +13,9 @@ export const protocol: Protocol = {
     path: /\/v1\/*$/.test(target.baseURL.pathname) ? "/messages" : "/v1/messages",
     body: messagesBody(request, target),
   }),
-  decoder: (emit) => new MessageDecoder(emit),
+  decoder: (emit, { messages }) =>
+    new MessageDecoder(
+      emit,
+      messages.find(({ id }) => id === "demand"),
+    ),
 };

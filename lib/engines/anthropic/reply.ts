@@ -1,10 +1,10 @@
 import type { Message, MessageDeltaUsage, RawMessageStreamEvent, Usage } from "@anthropic-ai/sdk/resources/messages";
 import type { Reply } from "../../core/engine.js";
 import { isObject, type Json, type JsonObject, parseJson } from "../../core/json.js";
-import type { FinishReason } from "../../core/message.js";
+import { type FinishReason, type Message as Said, textOf } from "../../core/message.js";
 import { Draft, type DraftPart } from "../http/draft.js";
-import type { Decoder } from "../http/protocol.js";
-import { citationOf, countOf, stringIn } from "../http/wire.js";
+import type { Decoder, Delta as TextDelta } from "../http/protocol.js";
+import { citationOf, countOf, isKind, stringIn } from "../http/wire.js";
 
 type Block = Message["content"][number];
 type Delta = Extract<RawMessageStreamEvent, { type: "content_block_delta" }>["delta"];
@@ -26,6 +26,14 @@ export class MessageDecoder extends Draft implements Decoder {
   readonly #prefilled = new Set<DraftPart>();
   #id?: string;
   #counts: Partial<Usage | MessageDeltaUsage> = {};
+
+  readonly #demand?: string;
+
+  /** `demand` asked for a call in words. It is not in the history, though the reply's signatures are bound to it. */
+  constructor(emit: (event: TextDelta) => void, demand?: Said) {
+    super(emit);
+    this.#demand = demand && textOf(demand);
+  }
 
   push(payload: Record<string, unknown>): unknown {
     const event = payload as unknown as RawMessageStreamEvent | Message;
@@ -62,7 +70,8 @@ export class MessageDecoder extends Draft implements Decoder {
 
   override reply(): Reply {
     for (const part of this.parts) {
-      if (part.type !== "provider_tool") continue;
+      if (part.type === "thinking" && part.meta && this.#demand) part.meta = { ...part.meta, demand: this.#demand };
+      if (part.type !== "provider_tool" || !part.meta) continue;
       const input = parseJson(this.#inputs.get(part) ?? "") as Json | undefined;
       const block = { ...(part.meta?.block as JsonObject), ...(input && { input }) };
       part.meta = { block, ...(this.#container && { container: this.#container }) };
@@ -93,7 +102,8 @@ export class MessageDecoder extends Draft implements Decoder {
       return part;
     }
     if (block.type !== "thinking" && block.type !== "redacted_thinking") {
-      const name = "name" in block ? String(block.name) : String(block.type).replace(/_tool_result$/, "");
+      if (!isKind(block.type)) return this.open("provider_tool");
+      const name = "name" in block ? String(block.name) : block.type.replace(/_tool_result$/, "");
       return Object.assign(this.open("provider_tool"), { name, meta: { block: block as unknown as JsonObject } });
     }
     const part = this.open("thinking");

@@ -1,28 +1,18 @@
-import type {
-  ContentBlockParam,
-  ImageBlockParam,
-  MessageCreateParams,
-  TextBlockParam,
-  Tool,
-  ToolChoice,
-} from "@anthropic-ai/sdk/resources/messages";
+import type { MessageCreateParams, Tool, ToolChoice } from "@anthropic-ai/sdk/resources/messages";
 import type { ModelRequest } from "../../core/engine.js";
-import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
+import type { Message } from "../../core/message.js";
 import { systemPrompt } from "../../core/prompt-text.js";
 import { forcesCall } from "../../core/tool-choice.js";
 import { ifTaken } from "../facts/facts.js";
-import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/history.js";
+import { isOwn } from "../http/history.js";
 import { askInWords } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
 import { closedSchema, remembered, toolSchema } from "../http/schema.js";
 import { outputLimitFor, type Thinking, temperatureFor, thinkingFor } from "../http/settings.js";
-import { WireIds, wireName } from "../http/wire.js";
-
-type Turns = Turn<ContentBlockParam>[];
+import { encodeMessages, type Turns } from "./turns.js";
 
 /** What a thinking budget must leave for the answer. */
 const LEAST_ANSWER_TOKENS = 1024;
-const IMAGE_FORMATS = /^image\/(png|jpeg|gif|webp)$/;
 const CACHE_MARKER = { cache_control: { type: "ephemeral" } } as const;
 
 const inputSchemaOf = remembered(toolSchema);
@@ -135,45 +125,4 @@ function encodeTools(
     })),
     tool_choice: { type: "none" },
   };
-}
-
-function encodeMessages(messages: readonly Message[], target: Target, withThinking: boolean): Turns {
-  const ids = new WireIds(target);
-  return toTurns(messages, target, (message): ContentBlockParam[] => {
-    if (message.role === "assistant") {
-      return encodeReply(message, target, ids).filter(({ type }) => withThinking || !type.endsWith("thinking"));
-    }
-    const content = readable(message.content, target, IMAGE_FORMATS).map(encodeContent);
-    if (message.role === "user") return content;
-    // A result that is marked as an error may hold only text.
-    const isError = message.error && content.every(({ type }) => type === "text");
-    return [{ type: "tool_result", tool_use_id: ids.of(message.callId), content, is_error: isError || undefined }];
-  });
-}
-
-function encodeContent(part: ContentPart): TextBlockParam | ImageBlockParam {
-  if (part.type === "text") return { type: "text", text: part.text };
-  const image = inlineImage(part.source);
-  return {
-    type: "image",
-    source: image
-      ? { type: "base64", media_type: image.mediaType as "image/png", data: image.data }
-      : { type: "url", url: part.source },
-  };
-}
-
-function encodeReply(message: AssistantMessage, target: Target, ids: WireIds): ContentBlockParam[] {
-  return replayable(message, target).map((part) => {
-    if (part.type === "provider_tool") return part.meta?.block as unknown as ContentBlockParam;
-    if (part.type === "text" || part.type === "image") {
-      return { type: "text", text: part.text, citations: part.meta?.citations as TextBlockParam["citations"] };
-    }
-    if (part.type === "tool_call") {
-      return { type: "tool_use", id: ids.assign(part, message), name: wireName(part.name), input: part.input };
-    }
-    const { signature, redacted } = part.meta as { signature: string; redacted?: string };
-    return redacted
-      ? { type: "redacted_thinking", data: redacted }
-      : { type: "thinking", thinking: part.text, signature };
-  });
 }

@@ -16,6 +16,8 @@ export type Field =
   | "reasoning"
   | "reasoning_content"
   | "reasoning_details"
+  | "max_output_tokens"
+  | "store"
   | "stream"
   | "stream_options"
   | "summary"
@@ -29,6 +31,7 @@ export interface Facts {
   /** The most that the model can write. It is given only where the server's own default is lower, or missing. */
   readonly maxOutputTokens?: number;
   readonly outputLimitField?: "max_tokens" | "max_completion_tokens";
+  readonly onlyStreams?: boolean;
   readonly stallTimeoutMs?: number;
   /** Unlike the other facts, these add up over the rows. */
   readonly refuses: readonly Field[];
@@ -46,6 +49,8 @@ export interface Facts {
 
   /** The forms of a tool choice that the server obeys. */
   readonly toolChoices: readonly ("none" | "required" | "named")[];
+  /** Whether it has been seen to ignore one of those, so that words must back it up. */
+  readonly ignoresChoice?: boolean;
   /** What is refused while the model thinks: a forced call, or in chat completions any tool. */
   readonly thinkingRulesOut?: "forced calls" | "tools";
   /** Whether the list of tools must stay the same, since signatures are bound to it. */
@@ -54,6 +59,8 @@ export interface Facts {
   readonly ownToolsAlone?: boolean;
   /** Whether the model is served only by the Responses API. */
   readonly responsesOnly?: boolean;
+  /** Whether the server is known to have that API. A gateway may have only chat completions, and translate. */
+  readonly hasResponses?: boolean;
 
   /** When a schema can be given for the answer. `alone`: beside tools it is refused, or no tool is ever called. */
   readonly outputSchema: "always" | "alone" | "strict, alone and unstreamed" | "never";
@@ -94,7 +101,7 @@ export function withFacts(known: Facts, more: Partial<Facts>): Facts {
 /** Later rows overrule earlier ones, so each table goes from the general to the particular. */
 export function factsOf(rows: readonly Row[], model: string, { host, pathname }: URL): Facts {
   // A fine-tune is named after its base model.
-  const name = model.replace(/^(ft:|models\/)/, "");
+  const name = model.toLowerCase().replace(/^(ft:|models\/)/, "");
   return rows
     .filter((row) => (row.model?.test(name) ?? true) && (row.server?.test(host + pathname) ?? true))
     .reduce(withFacts, { ...UNKNOWN });

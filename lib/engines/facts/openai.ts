@@ -27,10 +27,12 @@ const MODELS: readonly Row[] = [
   { model: /^gpt-5.*-chat/, efforts: ["medium"], contextWindow: 128_000 },
   { model: /^(gpt-[34]|chatgpt|gpt-5-chat)/, efforts: [], thinksByDefault: false, refuses: ["include"] },
 
+  // Source: Ollama's server/routes.go and groq-sdk 1.6.0, which refuse an effort for a model that cannot think.
+  { model: /^llama-?[34]/, efforts: [] },
   // Source: convert-to-deepseek-chat-messages.ts in @ai-sdk/deepseek 3.0.94.
   { model: /^deepseek-(?!r1)/, demandsReasoning: true },
   // Source: the role order that mistral-common's validator enforces.
-  { model: /[a-z]stral|[ip]xtral/i, needsReplyAfterResult: true },
+  { model: /[a-z]stral|[ip]xtral/, needsReplyAfterResult: true },
   // Source: ai.google.dev/gemini-api/docs/thought-signatures.
   { model: /^gemini-/, unsignedCall: { extra_content: { google: { thought_signature: NO_SIGNATURE } } } },
   // Source: the prompt-caching pages of LiteLLM and Vercel's AI Gateway.
@@ -43,12 +45,16 @@ const SERVERS: readonly Row[] = [
   // Source: the catalog. Azure's models go by the names of their deployments.
   {
     server: /^[^/]*(openai|azure)\.com\//,
+    hasResponses: true,
     outputLimitField: "max_completion_tokens",
     outputSchema: "always",
     strictSchemas: true,
   },
   // Source: cache_control in dist/index.d.ts of @openrouter/ai-sdk-provider 3.1.0.
   { server: /^openrouter\.ai/, model: /claude|anthropic/, cacheMarker: "request" },
+  // Source: pi.
+  { server: /^openrouter\.ai/, model: /(sonnet|opus)-5\.[5-9]|fable|gemini-[3-9]/, efforts: ALWAYS_THINKS },
+  { server: /^openrouter\.ai/, model: /(sonnet|opus)-5\.[5-9]|fable-5\./, toolChoices: ["none"] },
 
   // Source: resources/chat/completions.d.ts in groq-sdk 1.6.0, and pi.
   {
@@ -58,6 +64,7 @@ const SERVERS: readonly Row[] = [
     refuses: ["reasoning_content", "reasoning_details"],
   },
   { server: /^api\.groq\.com/, model: /gpt-oss/, outputSchema: "strict, alone and unstreamed", strictSchemas: true },
+  { server: /^api\.groq\.com/, model: /qwen3(-|\.[0-7])/, efforts: ["none"] },
 
   // Source: deepseek-chat-language-model.ts in @ai-sdk/deepseek 3.0.94, and pi.
   {

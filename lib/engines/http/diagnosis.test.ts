@@ -48,6 +48,10 @@ test.each([
   [429, "Request too large for gpt-4o on tokens per min (TPM): Limit 30000, Requested 31538.", "context_overflow"],
   [429, "Too many tokens, please wait before trying again.", "rate_limit"],
   [400, "model is not a multimodal model", "unsupported"],
+  [400, "Missing or invalid Authorization header", "auth"],
+  [400, "Input length (40000 tokens) exceeds the maximum allowed length", "context_overflow"],
+  [403, "Content violates usage guidelines", "bad_request"],
+  [503, "The content filter is unavailable", "provider"],
   [400, "messages: the role is wrong", "bad_request"],
 ])("HTTP %i, %s, is %s", async (status, message, code) => {
   expect((await errorOf(() => refused(status, message))).code).toBe(code);

@@ -28,6 +28,7 @@ export function diagnose({ body, status: httpStatus, headers }: Complaint): Diag
     filtered: advice === FILTER_ADVICE,
     isRefusal:
       /bad_request|unsupported|overflow/.test(code) ||
+      /fewer max_tokens/.test(words) ||
       (/provider|model/.test(code) && wordings.NOT_SUPPORTED.test(words)),
   };
 }
@@ -35,6 +36,8 @@ export function diagnose({ body, status: httpStatus, headers }: Complaint): Diag
 const FILTER_ADVICE = "The provider's filter refused the prompt. The next message goes without this turn.";
 
 function causeOf(status: number, words: string): [code: ErrorCode, advice: string, retryable?: boolean] {
+  // First, since it quotes the model, which may have written anything.
+  if (wordings.BAD_CALL.test(words)) return ["bad_request", "The server could not read the model's call."];
   if (status === 402 || wordings.NO_CREDIT.test(words)) return ["rate_limit", "The credit is used up. Check the plan."];
   if (status === 401 || (status === 403 && !wordings.FILTERED.test(words)) || wordings.BAD_KEY.test(words)) {
     return ["auth", "The server refused the API key. Check apiKey and its permissions."];
@@ -42,7 +45,6 @@ function causeOf(status: number, words: string): [code: ErrorCode, advice: strin
   const isLimited = (status === 429 || /rate.limit|throttl/i.test(words)) && !wordings.ABOVE_RATE_LIMIT.test(words);
   if (isLimited && wordings.LONG_QUOTA.test(words)) return ["rate_limit", "The quota is used up. Check the plan."];
   if (isLimited) return ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan.", true];
-  if (wordings.BAD_CALL.test(words)) return ["bad_request", "The server could not read the model's call."];
   if (status === 413 || status === 429 || wordings.OVERFLOW.test(words)) {
     return ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."];
   }
@@ -50,7 +52,7 @@ function causeOf(status: number, words: string): [code: ErrorCode, advice: strin
   if (status === 404 || wordings.UNKNOWN_MODEL.test(words)) {
     return ["unknown_model", "The model was not found. Check model and baseURL, which often ends in /v1."];
   }
-  if (wordings.FILTERED.test(words)) return ["bad_request", FILTER_ADVICE];
+  if (wordings.FILTERED.test(words) && status !== 503) return ["bad_request", FILTER_ADVICE];
   if (status >= 400 && status < 500 && status !== 408) return ["bad_request", "The server refused the request."];
   return ["provider", "The provider failed. Try again later.", true];
 }
@@ -80,7 +82,7 @@ const UNIT_MS: Record<string, number> = { ms: 1, mil: 1, s: 1000, m: 60_000, h: 
 
 /** The wait that a sentence names, as in "try again in 1m4.5s". A page often cannot read the header for it. */
 function waitIn(text: string): number | undefined {
-  const span = /(?:again|retry|wait|reset)[^\d.]{0,24}((?:[\d.]+ ?(?:ms|s|m|h)[a-z]*[ ,]*)+)/i.exec(
+  const span = /(?:again|retry|wait|reset)[^\d.]{0,24}((?:[\d.]+ ?(?:ms|s|m|h)[a-z]*(?:[ ,]|and)*)+)/i.exec(
     head(text, 4000),
   )?.[1];
   if (!span) return undefined;

@@ -33,7 +33,10 @@ export class Draft {
   }
 
   reply(): Reply {
-    const parts = this.parts.filter(({ type, source }) => source || type !== "image"); // Making one may fail.
+    // Making an image may have failed, and a block may have been unreadable.
+    const parts = this.parts.filter(({ type, source, meta }) =>
+      type === "image" ? source : type !== "provider_tool" || meta,
+    );
     const content = parts.map((part): Reply["content"][number] => {
       const { type, text, name, providerId, meta, error, source = "", citations } = part;
       if (type === "tool_call") return { type, providerId, name, input: text, meta, error };

@@ -33,11 +33,15 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
 
 /** What every syntax for a call as text has in it, and prose seldom has. */
 const CALL_MARKUP =
-  /tool.call|<function=|function_call|python_tag|"(arguments|parameters)"|invoke name|to=func|^\s*\[[\w-]+\(/i;
+  /tool.?c(all|ode)|<function|_call>|python_tag|"(arguments|parameters)"|invoke |to=f|\[ARGS|^\[?[\w-]+[({]/i;
 
 /** Whether a reply may have ignored the tool choice, or may have a call in its text. */
-function isDoubtful({ content }: Reply, { tools, toolChoice }: ModelRequest): boolean {
+function isDoubtful({ content, finishReason }: Reply, { tools, toolChoice }: ModelRequest): boolean {
   if (!tools.length) return false;
   if (content.some(({ type }) => type === "tool_call")) return toolChoice === "none" || typeof toolChoice === "object";
-  return forcesCall(toolChoice) || content.some((part) => "text" in part && CALL_MARKUP.test(part.text));
+  return (
+    forcesCall(toolChoice) ||
+    finishReason === "tool_calls" ||
+    content.some((part) => "text" in part && CALL_MARKUP.test(part.text))
+  );
 }

@@ -31,9 +31,9 @@ export function disownSignatures(error: AgentError, { messages }: ModelRequest, 
  * The parts of a reply that may go to `target`. Thinking needs its `meta`, which another model's and a partial reply's
  * lacks, and something after it. Blank text and a provider's tool need a `meta` too.
  */
-export function replayable(message: AssistantMessage, target: Target): AssistantPart[] {
+export function replayable(message: AssistantMessage, target: Target, content = message.content): AssistantPart[] {
   const own = isOwn(message, target);
-  const parts = message.content.map((part): AssistantPart => {
+  const parts = content.map((part): AssistantPart => {
     if (part.type === "image" && !(own && target.vision)) return { type: "text", text: MADE_AN_IMAGE };
     return own ? part : { ...part, meta: undefined };
   });

@@ -195,6 +195,7 @@ describe("a server that ignores tool_choice", () => {
 
 test.each([
   [400, { code: "tool_use_failed", message: "Failed to call a function.", failed_generation: "<function=t>{" }],
+  [500, { message: "XML syntax error on line 3: Invalid API key" }],
   [500, { message: "error parsing tool call: invalid character ']'" }],
 ])("a call that the server rejects with HTTP %i is corrected", async (status, error) => {
   const run = vi.fn();
@@ -203,4 +204,18 @@ test.each([
   });
   expect([(await send()).text, run.mock.calls]).toEqual(["ok", []]);
   expect(requests[1].messages.at(-1)).toMatchObject({ role: "tool", content: expect.stringContaining(error.message) });
+});
+
+test("a gateway gets chat completions for any model, until it asks for Responses", async () => {
+  const paths = [];
+  const answer = (_body, count, url) => {
+    paths.push(url.split("/").at(-1));
+    return [ok(), refused(404, "This model is only supported in v1/responses."), refused(404, "Not Found")][count];
+  };
+  const { send } = await wired(answer, { tools }, { model: "gpt-5.2-pro" });
+  expect([(await send()).text, (await send()).error.message]).toEqual([
+    "ok",
+    expect.stringContaining("only supported"),
+  ]);
+  expect(paths).toEqual(["completions", "completions", "responses"]);
 });

@@ -8,7 +8,7 @@ type Lesson = Partial<Facts>;
 
 /** The lessons that a refusal may hold, the likeliest first. The first that changes the request is tried. */
 export function lessonsIn(words: string, body: Body, facts: Facts): Lesson[] {
-  const teachers = [aboutEndpoint, aboutChoice, aboutTemperature, aboutHistory, aboutFields, aboutOutputLimit];
+  const teachers = [aboutEndpoint, aboutChoice, aboutTemperature, aboutShape, aboutFields, aboutOutputLimit];
   return [...teachers, aboutThinking, aboutSchemas, aboutTools].flatMap((teach) => teach(words, body, facts) ?? []);
 }
 
@@ -22,14 +22,16 @@ function sent(body: Body, ...paths: string[]): unknown {
 const numbersIn = (words: string): number[] =>
   (words.match(/(?<![\w.-])\d+(?:,\d{3})*(?!\w|[.-]\w)/g) ?? []).map((digits) => Number(digits.replaceAll(",", "")));
 
+const RESPONSES: Lesson = { responsesOnly: true, hasResponses: true };
+
 function aboutEndpoint(words: string, _body: Body, facts: Facts): Lesson | undefined {
-  if (/tools?\b.*reasoning.effort|reasoning.effort.*\btools/i.test(words)) {
+  if (/tools?\b[^.:]*reasoning.effort|reasoning.effort[^.:]*\btools/i.test(words)) {
     // Known already, so not even `none` will do.
-    if (facts.thinkingRulesOut === "tools") return { responsesOnly: true };
-    return { thinkingRulesOut: "tools", thinksByDefault: true };
+    if (facts.thinkingRulesOut === "tools") return RESPONSES;
+    return { thinkingRulesOut: "tools", thinksByDefault: true, hasResponses: /responses/i.test(words) };
   }
   return /v1\/responses|responses (api|endpoint)|not a chat model|chatCompletion operation/i.test(words)
-    ? { responsesOnly: true }
+    ? RESPONSES
     : undefined;
 }
 
@@ -40,7 +42,7 @@ function aboutChoice(words: string, body: Body, facts: Facts): Lesson[] | undefi
   const text = JSON.stringify(choice ?? "");
   const form = /name/i.test(text) ? "named" : /none/i.test(text) ? "none" : "required";
   // A server that lists what it takes, or that speaks of thinking, has said all there is to say of forced calls.
-  const isGeneral = form === "required" || (/thinking|auto/i.test(words) && !/required/.test(words));
+  const isGeneral = form === "required" || (/thinking|auto|"any"/i.test(words) && !/required/.test(words));
   const keeps = (other: string): boolean => other !== form && !(isGeneral && other !== "none");
   return [{ toolChoices: facts.toolChoices.filter(keeps) }, { toolChoices: [] }];
 }
@@ -52,7 +54,8 @@ function aboutTemperature(words: string, body: Body): Lesson | undefined {
   return most < asked ? { maxTemperature: most } : { refuses: ["temperature"] };
 }
 
-function aboutHistory(words: string): Lesson | undefined {
+function aboutShape(words: string): Lesson | undefined {
+  if (/only support.? stream|stream.? must be (set to )?true/i.test(words)) return { onlyStreams: true };
   if (/reasoning_content.*(passed back|missing|required)|missing.*reasoning_content/i.test(words)) {
     return { demandsReasoning: true };
   }
@@ -75,8 +78,13 @@ const FIELDS: readonly (readonly [Field, RegExp])[] = [
   ["include", /\binclude\b|encrypted.content/i],
   ["includeThoughts", /include_?thoughts/i],
   ["display", /\bdisplay\b/],
+  ["store", /parameter\W+store\b|\bstore\b.{0,20}(not |un)(supported|permitted)/i],
+  ["max_output_tokens", /(unsupported|unknown) parameter\W+max_output_tokens/i],
   ["phase", /\bphase\b/],
-  ["stream", /to stream this|\bstream(ing)?\b.{0,40}not support|(not support|unsupported).{0,40}\bstream(ing)?\b/i],
+  [
+    "stream",
+    /to stream this|tools with stream|\bstream(ing)?\b.{0,40}not support|(not support|unsupported).{0,40}\bstream(ing)?\b/i,
+  ],
 ];
 
 function aboutFields(words: string): Lesson[] {
@@ -86,16 +94,27 @@ function aboutFields(words: string): Lesson[] {
 const outputLimitIn = (body: Body): unknown =>
   sent(body, "max_tokens", "max_completion_tokens", "max_output_tokens", "generationConfig.maxOutputTokens");
 
+const numberAt = (words: string, pattern: RegExp): number => Number(pattern.exec(words)?.slice(1).find(Boolean));
+
+const windowIn = (words: string): number => numberAt(words, /context length (?:is|of) (\d+)|\d > (\d+)|Limit (\d+)/);
+
+/** OpenRouter asks for the credit to pay for all of the output limit. */
+const AFFORDABLE = /can only afford (\d+)/;
+
 /** Words that blame the prompt and the output limit together. */
 const SHARED_ROOM = /context|per min|input length|\+/i;
 
 function aboutOutputLimit(words: string, body: Body): Lesson | undefined {
   const limit = outputLimitIn(body);
-  if (!/max.?(completion.|output.?)?tokens/i.test(words) || typeof limit !== "number") return undefined;
+  if (!/max(imum)?.?(completion.|output.?)?tokens/i.test(words) || AFFORDABLE.test(words)) return undefined;
+  if (typeof limit !== "number") return /required|missing/i.test(words) ? { maxOutputTokens: 8192 } : undefined;
   if (/(not |un)(supported|permitted|allowed)|unknown|unrecognized|extra.forbidden/i.test(words)) {
     return { outputLimitField: "max_tokens" in body ? "max_completion_tokens" : "max_tokens" };
   }
-  if (/input|prompt|messages|per min/i.test(words) && SHARED_ROOM.test(words)) return undefined;
+  if (/input|prompt|messages|per min/i.test(words) && SHARED_ROOM.test(words)) {
+    // No prompt at all would leave room for it.
+    return limit >= windowIn(words) ? { maxOutputTokens: Math.floor(windowIn(words) / 2) } : undefined;
+  }
   const most = Math.max(...numbersIn(words).filter((number) => number >= 1000 && number < limit));
   if (most > 0) return { maxOutputTokens: /exclusive/.test(words) ? most - 1 : most };
   return limit > 4096 ? { maxOutputTokens: 4096 } : undefined;
@@ -104,11 +123,12 @@ function aboutOutputLimit(words: string, body: Body): Lesson | undefined {
 /** If the output limit is what makes a request too large, a limit that fits. It holds for this prompt alone. */
 export function roomToWrite(words: string, body: Body): number | undefined {
   const limit = outputLimitIn(body);
-  if (typeof limit !== "number" || !SHARED_ROOM.test(words)) return undefined;
-  const find = (pattern: RegExp): number => Number(pattern.exec(words)?.slice(1).find(Boolean));
-  const window = find(/context length (?:is|of) (\d+)|\d > (\d+)|Limit (\d+)/);
-  const prompt = find(/(\d+) (?:\+|in the messages|input tokens|of text input|tokens from the input)/);
-  const room = window - (prompt || find(/requested (?:about )?(\d+)/i) - limit);
+  if (typeof limit !== "number") return undefined;
+  const affordable = numberAt(words, AFFORDABLE);
+  if (affordable >= 1024 && affordable < limit) return affordable;
+  if (!SHARED_ROOM.test(words)) return undefined;
+  const prompt = numberAt(words, /(\d+) (?:\+|in the messages|input tokens|of text input|tokens from the input)/);
+  const room = windowIn(words) - (prompt || numberAt(words, /requested (?:about )?(\d+)/i) - limit);
   if (room < limit) return room >= 1024 ? room : undefined;
   return limit > 4096 && numbersIn(words).includes(limit) ? 4096 : undefined;
 }

@@ -54,7 +54,6 @@ export class Line {
   /** Sends the request as `facts` have it. */
   async send(request: ModelRequest, facts: Facts, emit: (event: EngineEvent) => void): Promise<Reply | Refusal> {
     const target = this.target(facts, emit);
-    const stream = request.stream && !facts.refuses.includes("stream");
-    return post(await this.write(request, target), { ...request, stream }, target, this.#options, emit);
+    return post(await this.write(request, target), target, this.#options, emit);
   }
 }

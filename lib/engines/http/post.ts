@@ -16,6 +16,7 @@ import { stringify } from "./wire.js";
 /** A request as it is sent. */
 export interface Letter {
   readonly protocol: Protocol;
+  readonly request: ModelRequest;
   readonly url: string;
   readonly body: string;
 }
@@ -43,7 +44,12 @@ export async function write(
 ): Promise<Letter> {
   const { path, body, written } = await protocol.encode(request, target);
   const fields = stringify(extra ? overlay(body, extra) : body);
-  return { protocol, url: join(target.baseURL, path), body: written ? `${fields.slice(0, -1)},${written}}` : fields };
+  return {
+    protocol,
+    request,
+    url: join(target.baseURL, path),
+    body: written ? `${fields.slice(0, -1)},${written}}` : fields,
+  };
 }
 
 /** Groups of settings merge, such as Gemini's `generationConfig`. One with a `type` is a choice, and replaces. */
@@ -56,12 +62,12 @@ function overlay(body: object, extra: object): object {
 }
 
 export async function post(
-  { protocol, url, body }: Letter,
-  { signal, stream }: ModelRequest,
+  { protocol, request, url, body }: Letter,
   target: Target,
   options: HttpOptions,
   emit: (event: EngineEvent) => void,
 ): Promise<Reply | Refusal> {
+  const { signal, stream } = request;
   const { maxRetries = 2, prices } = options;
   const stallMs = options.stallTimeoutMs ?? target.facts.stallTimeoutMs ?? (stream ? 120_000 : 600_000);
   for (let attempt = 1; ; attempt++) {
@@ -75,7 +81,7 @@ export async function post(
       if (!stream) return;
       shown ||= event.type !== "tool_input_delta";
       emit(event);
-    });
+    }, request);
     const read = (): Reply => ({ ...decoder.reply(), usage: priced(decoder.usage, prices), server: target.server });
     try {
       await exchange(options.fetch, url, { method: "POST", headers, body, signal }, stallMs, decoder);

@@ -23,7 +23,7 @@ export interface Protocol {
   /** Only what the API needs, since any other header fails some server's CORS preflight. */
   headers(apiKey: string | undefined, target: Pick<Target, "baseURL">): Record<string, string>;
   encode(request: ModelRequest, target: Target): Encoded | Promise<Encoded>;
-  decoder(emit: (event: Delta) => void): Decoder;
+  decoder(emit: (event: Delta) => void, request: ModelRequest): Decoder;
 }
 
 export type Delta = Extract<EngineEvent, { text: string }>;

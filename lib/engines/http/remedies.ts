@@ -1,6 +1,6 @@
 // What an engine does when a server refuses a request, or answers it wrongly. It loads only then.
 import type { ModelRequest, Reply } from "../../core/engine.js";
-import { type AgentError, type ErrorInfo, infoOf } from "../../core/errors.js";
+import { type AgentError, type ErrorInfo, hasCode, infoOf } from "../../core/errors.js";
 import type { EngineEvent } from "../../core/events.js";
 import { isObject } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
@@ -72,7 +72,11 @@ class Negotiation {
       const taught = withFacts(facts, lesson);
       const next = await line.write(request, line.target(taught));
       const differs = next.body !== sent.body || next.url !== sent.url || lesson.refuses?.includes("tools");
-      if (differs) return this.#again(request, taught, infoOf(error));
+      if (!differs) continue;
+      // Where another endpoint turns out to be missing, the first refusal says more.
+      return this.#again(request, taught, infoOf(error)).catch((later: unknown) => {
+        throw hasCode(later, "unknown_model") ? error : later;
+      });
     }
     const room = roomToWrite(words, JSON.parse(sent.body));
     if (!room) throw error;
@@ -89,7 +93,7 @@ class Negotiation {
       return reply;
     }
     this.#hasInsisted = true;
-    const next = await this.#again(request, withFacts(facts, { toolChoices: [] }), { code: "provider", message });
+    const next = await this.#again(request, withFacts(facts, { ignoresChoice: true }), { code: "provider", message });
     return { ...next, usage: addUsage(addUsage(NO_USAGE, reply.usage), next.usage) };
   }
 
@@ -102,7 +106,7 @@ class Negotiation {
   }
 }
 
-const LESS_ROOM = "The prompt leaves less room than maxOutputTokens, so the output limit is lower.";
+const LESS_ROOM = "The server does not allow maxOutputTokens beside this prompt, so the output limit is lower.";
 
 const usesTools = ({ tools, messages }: ModelRequest): boolean =>
   tools.length > 0 || messages.some(({ role }) => role === "tool");

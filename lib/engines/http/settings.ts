@@ -83,6 +83,7 @@ export function reshape(asked: ModelRequest, target: Target): ModelRequest {
     target.warn("setting", `The server does not stream ${target.model}, so each reply comes whole.`);
     request = { ...request, stream: false };
   }
+  if (target.facts.onlyStreams) request = { ...request, stream: true };
   const system = refuses.includes("system") && systemPrompt(request);
   if (!system) return request;
   return { ...request, instructions: "", context: "", messages: [said("system", system), ...request.messages] };
@@ -92,13 +93,15 @@ export function reshape(asked: ModelRequest, target: Target): ModelRequest {
 function withChoice(request: ModelRequest, { model, facts, warn }: Target): ModelRequest {
   const { toolChoice: choice, messages } = request;
   const name = typeof choice === "object" && choice.name;
-  if (facts.toolChoices.includes(name ? "named" : (choice as "none"))) return request;
+  const isTaken = facts.toolChoices.includes(name ? "named" : (choice as "none"));
+  if (isTaken && !facts.ignoresChoice) return request;
   if (!forcesCall(choice)) return { ...request, toolChoice: undefined, ...(choice === "none" && { tools: [] }) };
 
   const chosen = request.tools.filter((tool) => tool.name === name);
   const tools = chosen.length && !facts.bindsTools ? chosen : request.tools;
-  if (facts.toolChoices.includes("required")) return { ...request, tools, toolChoice: "required" };
-  warn("setting", `A call cannot be forced on ${model}, so it is asked for in words.`);
+  const toolChoice = isTaken ? choice : facts.toolChoices.find((form) => form === "required");
+  if (toolChoice && !facts.ignoresChoice) return { ...request, tools, toolChoice };
+  if (!toolChoice) warn("setting", `A call cannot be forced on ${model}, so it is asked for in words.`);
   const demand = said("demand", name ? `Call the ${name} tool now.` : "Call a tool now.");
-  return { ...request, tools, toolChoice: undefined, messages: [...messages, demand] };
+  return { ...request, tools, toolChoice, messages: [...messages, demand] };
 }

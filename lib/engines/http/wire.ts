@@ -69,6 +69,9 @@ export function countOf(value: unknown): number {
 /** `value` if it is a string with something in it. A server's fields are not always what its types say. */
 export const stringIn = (value: unknown): string | undefined => (typeof value === "string" && value) || undefined;
 
+/** Whether `type` can name a kind of block that is new to us, and so may go back as it came. */
+export const isKind = (type: unknown): boolean => typeof type === "string" && /^[a-z][a-z_\d]+$/.test(type);
+
 /** Checks the type of each field, and gives `[]` if nothing names the source. */
 export function citationOf({ url, title, quote, start, end }: { [Key in keyof Citation]: unknown }): Citation[] {
   if (!stringIn(url) && !stringIn(title) && !stringIn(quote)) return [];

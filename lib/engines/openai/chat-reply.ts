@@ -4,7 +4,7 @@ import type { Citation, FinishReason, GeneratedImage, Usage } from "../../core/m
 import type { Decoder, Delta } from "../http/protocol.js";
 import { citationOf, countOf, finishReply } from "../http/wire.js";
 import { CallAssembler, type CallDelta } from "./call-assembler.js";
-import { LeadingThought } from "./leading-thought.js";
+import { LeadingThought, splitUnopened } from "./leading-thought.js";
 import { readUsage, type WireUsage } from "./usage.js";
 
 // These types are looser than OpenAI's: they describe what compatible servers really send.
@@ -15,6 +15,8 @@ interface Chunk {
   /** llama.cpp's. `prompt_n` leaves out the cached part. */
   timings?: { prompt_n?: number; cache_n?: number; predicted_n?: number };
   object?: string;
+  code?: unknown;
+  message?: unknown;
   error?: unknown;
 }
 interface Change {
@@ -31,6 +33,8 @@ type Content = string | null | { text?: string; thinking?: Content }[];
 type Detail = Record<string, Json>;
 
 const FINISH_REASONS: readonly (readonly [RegExp, FinishReason])[] = [
+  [/malformed/i, "error"],
+  [/tool_calls/, "tool_calls"],
   [/length|max_tokens|window/i, "length"],
   [/filter|safety|sensitive|recitation|prohibited|guardrail/i, "safety"],
   [/refusal/, "refusal"],
@@ -69,10 +73,15 @@ export class ChatDecoder implements Decoder {
     const reason = choice?.finish_reason;
     if (reason || (delta && !choice?.delta)) this.finished = true;
     const ending = reason && FINISH_REASONS.find(([pattern]) => pattern.test(reason))?.[1];
-    if (ending) this.#finishReason ??= ending;
+    if (ending && (this.#finishReason ?? "tool_calls") === "tool_calls") this.#finishReason = ending;
     if (ending === "refusal") this.#filtered = true;
     const error = chunk.error ?? choice?.error ?? chunk.x_groq?.error;
-    return error ?? (chunk.object === "error" ? chunk : ending === "error" && `The reply ended with ${reason}.`);
+    return (
+      error ??
+      (chunk.object === "error" || (chunk.code && chunk.message)
+        ? chunk
+        : ending === "error" && `The reply ended with ${reason}.`)
+    );
   }
 
   done(): void {
@@ -81,6 +90,7 @@ export class ChatDecoder implements Decoder {
 
   reply(): Reply {
     this.#content.end();
+    if (!this.#thinking) [this.#thinking, this.#text] = splitUnopened(this.#text);
     const field = this.#thinkingField;
     const meta: JsonObject | undefined = this.#details.length
       ? { details: this.#details }

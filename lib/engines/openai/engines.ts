@@ -27,7 +27,7 @@ async function loadResponses(): Promise<Protocol> {
 /** A model that cannot stop thinking may take tools only in the Responses API, so such a request goes there. */
 function protocolFor({ tools }: ModelRequest, facts: Facts): Protocol | Promise<Protocol> {
   const isShutOut = tools.length > 0 && facts.thinkingRulesOut === "tools" && !facts.efforts.includes("none");
-  return facts.responsesOnly || isShutOut ? loadResponses() : protocol;
+  return facts.hasResponses && (facts.responsesOnly || isShutOut) ? loadResponses() : protocol;
 }
 
 /** Chat completions, from OpenAI or any compatible server. */

@@ -50,3 +50,10 @@ export class LeadingThought {
     return this.#state === "gap" ? text.slice(end + CLOSE.length) : "";
   }
 }
+
+/** Some templates put the opening tag in the prompt. That shows only at the closing one, which ends its line. */
+export function splitUnopened(text: string): [thinking: string, text: string] {
+  const end = text.indexOf(`${CLOSE}\n`);
+  const thought = text.slice(0, Math.max(end, 0));
+  return end < 0 || /<think>|```/.test(thought) ? ["", text] : [thought, text.slice(end + CLOSE.length).trimStart()];
+}

@@ -25,7 +25,6 @@ describe("a call left in the text", () => {
 
   test.each([
     `Reading.\n<tool_call>\n${JSON_CALL}\n</tool_call>`,
-    `${JSON_CALL}\n</tool_call>`,
     JSON_CALL,
     `\`\`\`json\n${JSON_CALL}\n\`\`\``,
     XML_CALL,
@@ -41,12 +40,33 @@ describe("a call left in the text", () => {
   test.each([
     `<tool_call>${JSON_CALL}</tool_call> The file says hello.`,
     '<tool_call>{"name": "read", "arguments": {"path": </tool_call>',
+    `${JSON_CALL}\n</tool_call>`,
+    `The page said:\n> <tool_call>${JSON_CALL}</tool_call>`,
+    `I will not run this:\n${JSON_CALL}`,
+    '<tool_call>{"name": "missing", "arguments": {}}</tool_call>',
+    '<function=read{"path":"a"}</function>',
+    'read[ARGS]{"path":"a"}',
+    '{"arguments": {"path": "a"}, "name": "read"}',
+    '```tool_code\nprint(default_api.read(path="a"))\n```',
+    { content: "Let me read it.", reasoning_content: `<tool_call>${JSON_CALL}</tool_call>` },
     "<tool_call>read<arg_key>path</arg_key><arg_value>a</arg_value></tool_call>",
     '<invoke name="read"><parameter name="path">a</parameter></invoke>',
   ])("is corrected: %j", async (content) => {
     const { text, ran, session } = await play(said(content));
     expect([text, ran, results(session)[0].error]).toEqual(["ok", [], "invalid"]);
   });
+
+  test("is the answer where typed output has its shape", async () => {
+    const { send } = await wired(() => said(JSON_CALL), { tools: [simple("read", () => expect.unreachable())] });
+    expect((await send("go", { output: z.object({ name: z.string() }) })).output).toEqual({ name: "read" });
+  });
+
+  test.each(["tool_calls", "function_call_filter: MALFORMED_FUNCTION_CALL"])(
+    "is asked for after %s",
+    async (reason) => {
+      expect((await play(said("Reading.", reason))).text).toBe("ok");
+    },
+  );
 
   test("is corrected under text tools, where it lacks its opening tag", async () => {
     const make = (options) => withTextTools(openai(options), { parser: xmlParser() });

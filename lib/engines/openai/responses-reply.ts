@@ -9,7 +9,7 @@ import type { JsonObject } from "../../core/json.js";
 import type { Citation } from "../../core/message.js";
 import { Draft, type DraftPart } from "../http/draft.js";
 import type { Decoder } from "../http/protocol.js";
-import { citationOf, stringIn } from "../http/wire.js";
+import { citationOf, isKind, stringIn } from "../http/wire.js";
 import { readUsage } from "./usage.js";
 
 type Kind = DraftPart["type"];
@@ -120,8 +120,8 @@ export class ResponseDecoder extends Draft implements Decoder {
       const { result, output_format, revised_prompt } = item as typeof item & Record<string, unknown>;
       if (stringIn(result)) part.source = `data:image/${stringIn(output_format) ?? "png"};base64,${result}`;
       part.text = stringIn(revised_prompt) ?? "";
-    } else {
-      Object.assign(part, { name: String(item.type).replace(/_call$/, ""), text: gistOf(item), meta: item });
+    } else if (isKind(item.type)) {
+      Object.assign(part, { name: item.type.replace(/_call$/, ""), text: gistOf(item), meta: item });
     }
   }
 

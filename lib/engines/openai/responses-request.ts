@@ -26,7 +26,9 @@ export async function responsesBody(asked: ModelRequest, target: Target): Promis
   const { tools, toolChoice } = request;
   const thinking = thinkingFor(request.thinking, target);
   const { effort } = thinking;
-  const maxOutputTokens = outputLimitFor(request.maxOutputTokens, target);
+  const limit = outputLimitFor(request.maxOutputTokens, target);
+  const maxOutputTokens = ifTaken(facts, "max_output_tokens", limit);
+  if (maxOutputTokens !== limit) target.warn("setting", "The server takes no output limit, so it is left out.");
   // Unless it is asked for, code's output is left out of the reply.
   const runsCode = providerTools.some(({ type }) => type === "code_interpreter");
   const include = [
@@ -37,7 +39,7 @@ export async function responsesBody(asked: ModelRequest, target: Target): Promis
   const body: ResponseCreateParams = {
     model: target.model,
     stream: request.stream,
-    store: false,
+    store: ifTaken(facts, "store", false),
     include: include.length ? include : undefined,
     reasoning: effort && { effort, summary: effort === "none" ? undefined : ifTaken(facts, "summary", "auto") },
     temperature: temperatureFor(request.temperature, thinking, target),
