@@ -27,6 +27,9 @@ export interface Blueprint extends AgentOptions {
 export function createAgent<App = unknown>(options: AgentOptions<App>): Agent<App> {
   assertEngine(options?.engine);
   assertPositive(options, "maxSteps", "timeoutMs", "concurrency", "maxResultLength", "tokenBudget", "trimTo");
+  if (!["fail", "pause", undefined].includes(options.onMaxSteps)) {
+    throw new AgentError("invalid_config", 'onMaxSteps must be "fail" or "pause".');
+  }
   const store = options.store ?? memoryStore();
   const settings = { ...options, store, tools: [...(options.tools ?? [])], plugins: [...(options.plugins ?? [])] };
   if (settings.plugins.some((plugin) => "then" in plugin || "run" in plugin)) {

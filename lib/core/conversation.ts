@@ -13,6 +13,9 @@ export interface OpenCall {
   pending?: Pending;
 }
 
+/** A session's status while nothing runs it. */
+export type RestingStatus = "idle" | "paused" | "unfinished";
+
 /** A standing approval covers one tool at one level of risk. */
 export const grantOf = (name: string, { risk }: Approval): string => `${name} ${risk}`;
 
@@ -41,12 +44,19 @@ export class Conversation {
   awaitsModel = false;
   /** Whether a provider's filter has had the last word on the latest request. */
   filtered = false;
+  /** Whether the last that happened is that the request used up its steps. */
+  #isAtLimit = false;
   #callOrder: string[] = [];
   /** The prompt before the latest request's first eviction, for a rollback to restore. */
   #beforeEviction?: Pick<Conversation, "window" | "summary">;
 
   get unfinished(): boolean {
     return this.awaitsModel || this.calls.size > 0 || this.steering.length > 0;
+  }
+
+  get status(): RestingStatus {
+    if (!this.unfinished) return "idle";
+    return this.#isAtLimit || this.pending.length ? "paused" : "unfinished";
   }
 
   get pending(): Pending[] {
@@ -90,6 +100,11 @@ export class Conversation {
         break;
       case "rollback":
         this.#rollBack(entry.to);
+        if (entry.note) this.window.push(note(entry.to, entry.note));
+        break;
+      case "pause":
+        this.#isAtLimit = true;
+        this.unattendedSteps = 0;
         break;
       case "filtered":
         this.filtered = true;
@@ -119,6 +134,7 @@ export class Conversation {
       return;
     }
     if (this.calls.size) throw new Error("A call has no result");
+    this.#isAtLimit = false;
     if (message.role === "assistant" || !message.source) this.filtered = false;
     if (message.role === "user") {
       if (message.source) this.steering = this.steering.filter(({ id }) => id !== message.id);

@@ -19,6 +19,8 @@ export function isSound(entry: Change): boolean {
       return isText(entry.pending.id);
     case "evict":
       return isTextList(entry.ids) && isText(entry.summary ?? "") && isText(entry.note ?? "");
+    case "rollback":
+      return isText(entry.note ?? "");
     case "context":
       return isText(entry.text);
     case "state":
@@ -28,7 +30,7 @@ export function isSound(entry: Change): boolean {
       return isText(title) && isTextList(tags) && typeof bookmarked === "boolean";
     }
     default:
-      return ["session", "rollback", "stop", "filtered", "reset"].includes(entry.type);
+      return ["session", "pause", "stop", "filtered", "reset"].includes(entry.type);
   }
 }
 

@@ -38,8 +38,10 @@ export type Change =
   | { readonly type: "answer"; readonly callId: string; readonly id: string; readonly value: Json }
   /** The request was aborted, so `resume` leaves it alone. */
   | { readonly type: "stop" }
-  /** Hides the message `to` and all after it. */
-  | { readonly type: "rollback"; readonly to: string }
+  /** The request has used up its steps, and waits for the person to let it go on. */
+  | { readonly type: "pause" }
+  /** Hides the message `to` and all after it. A `note` tells the model what they did. */
+  | { readonly type: "rollback"; readonly to: string; readonly note?: string }
   /** A provider's filter refused the request, which leaves the prompt when the next one begins. */
   | { readonly type: "filtered" }
   /** Takes messages out of the prompt. A `summary` replaces the one before it, and a `note` ends the prompt so far. */

@@ -110,6 +110,33 @@ test("after 10 steps the run fails, and the history rolls back", async () => {
   expect(session.status).toBe("idle");
 });
 
+test("after a rollback the model is told which calls took effect, also after a reload and another rollback", async () => {
+  const tools = [
+    simple("mail", () => "sent", { input: { type: "object" } }),
+    simple("look", () => "seen", { idempotent: true }),
+  ];
+  const step = (to) => ({ calls: [{ name: "mail", input: { to } }, { name: "look" }, { name: "missing" }] });
+  const { agent, session, engine } = await open([step("Ada"), step("Bo"), "ok"], { tools, maxSteps: 1 });
+  for (const _ of [1, 2]) expect((await session.send("Invite").result).error.code).toBe("max_steps");
+  expect(session.messages).toEqual([]);
+  await (await agent.session(session.id)).chat("Invite");
+  expect(lines(engine.requests[2].messages).map((line) => line.split("\n").slice(1))).toEqual([
+    ['- mail {"to":"Ada"}'],
+    ['- mail {"to":"Bo"}'],
+    [],
+  ]);
+});
+
+test("with onMaxSteps: pause, the history stays, and each `resume` goes on for as many steps again", async () => {
+  const options = { tools: [simple("t", () => "")], maxSteps: 2, onMaxSteps: "pause" };
+  const { agent, session, engine } = await open([...Array(5).fill(calls("t")), "ok"], options);
+  expect(await session.send("go").result).toMatchObject({ status: "paused", pending: [] });
+  const reopened = await agent.session(session.id);
+  expect([reopened.status, reopened.messages.length]).toEqual(["paused", 5]);
+  expect([(await reopened.resume().result).status, engine.requests.length]).toEqual(["paused", 4]);
+  expect([(await reopened.resume().result).text, reopened.status]).toEqual(["ok", "idle"]);
+});
+
 test("a run's timeout fails it, and `resume` carries on", async () => {
   const { session } = await open([calls("hang"), "ok"], { tools: [simple("hang", never)] });
   expect((await session.send("go", { timeoutMs: 100 }).result).error.code).toBe("timeout");

@@ -1,9 +1,8 @@
 import { askAgainIfBlank, assertProgress } from "./dead-ends.js";
-import { AgentError } from "./errors.js";
 import { loadExtras } from "./load-extras.js";
 import { callModel } from "./model-step.js";
 import { takeSteering } from "./request.js";
-import { rollBack } from "./rollback.js";
+import { outOfSteps } from "./rollback.js";
 import type { RunResult } from "./run.js";
 import type { Scope } from "./scope.js";
 import { runTools } from "./tool-step.js";
@@ -13,7 +12,7 @@ import { runTools } from "./tool-step.js";
  * crash and a single step are all this code.
  */
 export async function loop(scope: Scope): Promise<Partial<RunResult>> {
-  const { maxSteps = 10 } = scope.blueprint;
+  const { maxSteps = 10, onMaxSteps } = scope.blueprint;
   let stepsLeft = scope.options.steps ?? Number.POSITIVE_INFINITY;
 
   for (;;) {
@@ -30,8 +29,9 @@ export async function loop(scope: Scope): Promise<Partial<RunResult>> {
       const accepted = await (await loadExtras()).acceptOutput(scope);
       if (accepted) return { status: "done", ...accepted };
     } else if (unattendedSteps >= maxSteps) {
-      await rollBack(scope);
-      throw new AgentError("max_steps", `No answer after ${maxSteps} steps. Raise maxSteps, or ask for less.`);
+      if (onMaxSteps !== "pause") throw await outOfSteps(scope, maxSteps);
+      await scope.commit(() => [{ type: "pause" }]);
+      return { status: "paused" };
     } else if (stepsLeft-- > 0) {
       await callModel(scope);
     } else {

@@ -28,8 +28,13 @@ export interface AgentOptions<App = unknown> extends ModelSettings {
   readonly plugins?: readonly Plugin<App>[];
   /** Default: in memory. */
   readonly store?: Store;
-  /** Model calls since the user last spoke. Past it the run fails, and the request leaves the history. Default: 10. */
+  /** Model calls since the user last spoke. Default: 10. */
   readonly maxSteps?: number;
+  /**
+   * At `maxSteps`: fail the run and take the request out of the history (the default), or pause, so that `resume` goes on
+   * for as many steps again.
+   */
+  readonly onMaxSteps?: "fail" | "pause";
   /** For a whole run. Default: none. */
   readonly timeoutMs?: number;
   /** Tool calls that run at once. Default: 5. */

@@ -22,7 +22,7 @@ import type { Infer, Schema } from "./schema.js";
 import type { Host } from "./scope.js";
 import { busy, type Store, whileLocked } from "./store.js";
 
-/** `unfinished`: a crash, a failure or `steps` left work that `resume` will finish. */
+/** `paused`: it waits for a person. `unfinished`: a crash, a failure or `steps` left work that `resume` will finish. */
 export type SessionStatus = "idle" | "running" | "paused" | "unfinished";
 
 const CHANGE: AgentEvent = { type: "change" };
@@ -80,7 +80,7 @@ export class Session<App = unknown> {
 
   get status(): SessionStatus {
     if (this.#holding || this.#heldElsewhere) return "running";
-    return this.pending.length ? "paused" : this.#log.conversation.unfinished ? "unfinished" : "idle";
+    return this.#log.conversation.status;
   }
 
   get info(): SessionInfo {
