@@ -1,8 +1,15 @@
 import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 export const here = fileURLToPath(new URL(".", import.meta.url));
 export const round = (value) => Number(value.toPrecision(3));
+
+/** A library's adapter for long conversations: with its own documented trimming, if it has any that must be set up. */
+export function adapterOf(library) {
+  const trimming = `./trimming/${library}.mjs`;
+  return existsSync(new URL(trimming, import.meta.url)) ? trimming : `./adapters/${library}.mjs`;
+}
 
 /** User and system time of all this process's threads. */
 export function cpuMs() {

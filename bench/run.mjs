@@ -10,6 +10,7 @@ const SECTIONS = {
   size: "size",
   node: "speed",
   chromium: "speed",
+  conversation: "conversation",
   storage: "storage",
   scaling: "scaling",
   heap: "scaling",

@@ -1,10 +1,10 @@
 // pi takes TypeBox schemas, not zod, and has no fetch option: the harness replaces the global fetch.
 import { Agent } from "@mariozechner/pi-agent-core";
 import { Type } from "@mariozechner/pi-ai";
-export async function run({ baseURL, execute, onText }) {
+export async function run({ baseURL, execute, onText, model: id = "gpt-4o", prompts = ["go"] }) {
   const model = {
-    id: "gpt-4o",
-    name: "gpt-4o",
+    id,
+    name: id,
     api: "openai-completions",
     provider: "openai",
     baseUrl: baseURL,
@@ -26,6 +26,8 @@ export async function run({ baseURL, execute, onText }) {
     if (e.type === "message_update" && e.assistantMessageEvent.type === "text_delta")
       onText(e.assistantMessageEvent.delta);
   });
-  await agent.prompt("go");
-  if (agent.state.errorMessage) throw new Error(agent.state.errorMessage);
+  for (const prompt of prompts) {
+    await agent.prompt(prompt);
+    if (agent.state.errorMessage) throw new Error(agent.state.errorMessage);
+  }
 }

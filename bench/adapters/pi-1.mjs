@@ -1,10 +1,10 @@
 // pi's current line. It takes plain JSON Schema and validates it itself, so no zod.
 import { Agent } from "@earendil-works/pi-agent-core";
 import { streamSimple } from "@earendil-works/pi-ai/api/openai-completions";
-export async function run({ fetch, baseURL, execute, onText }) {
+export async function run({ fetch, baseURL, execute, onText, model: id = "gpt-4o", prompts = ["go"] }) {
   const model = {
-    id: "gpt-4o",
-    name: "gpt-4o",
+    id,
+    name: id,
     api: "openai-completions",
     provider: "openai",
     baseUrl: baseURL,
@@ -29,6 +29,8 @@ export async function run({ fetch, baseURL, execute, onText }) {
     if (e.type === "message_update" && e.assistantMessageEvent.type === "text_delta")
       onText(e.assistantMessageEvent.delta);
   });
-  await agent.prompt("go");
-  if (agent.state.errorMessage) throw new Error(agent.state.errorMessage);
+  for (const prompt of prompts) {
+    await agent.prompt(prompt);
+    if (agent.state.errorMessage) throw new Error(agent.state.errorMessage);
+  }
 }
