@@ -3,6 +3,13 @@ import { converse } from "./chat-client.mjs";
 import { chatServer } from "./chat-server.mjs";
 import { adapterOf } from "./harness.mjs";
 
+// pi-durable is written for Node 22.
+Promise.withResolvers ??= () => {
+  const parts = {};
+  parts.promise = new Promise((resolve, reject) => Object.assign(parts, { resolve, reject }));
+  return parts;
+};
+
 const [library, job, window] = process.argv.slice(2);
 const { run } = await import(adapterOf(library));
 const server = chatServer(job, window === "told");

@@ -11,6 +11,7 @@ const SECTIONS = {
   node: "speed",
   chromium: "speed",
   conversation: "conversation",
+  durable: "durable",
   storage: "storage",
   scaling: "scaling",
   heap: "scaling",
@@ -29,7 +30,8 @@ await install(here);
 run("node", "scripts/build.mjs");
 
 console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}`);
-for (const name of named.length ? named : known) {
+const usual = known.filter((name) => peers.length || name !== "durable"); // It is a race with a peer.
+for (const name of named.length ? named : usual) {
   console.log(`\n${name}`);
   if (name === "local") run("node", "bench/local/run.mjs");
   else console.table(await (await import(`./${SECTIONS[name]}.mjs`))[name](peers));

@@ -34,7 +34,10 @@ async function compare(peers, measure) {
   return rows;
 }
 
-export const node = (peers) => compare(peers, (...cell) => inProcess("cell.mjs", ...cell));
+/** pi-durable needs Node 22. */
+const runsInNode = (peer) => peer !== "pi-durable" || !!Promise.withResolvers;
+
+export const node = (peers) => compare(peers.filter(runsInNode), (...cell) => inProcess("cell.mjs", ...cell));
 
 export const chromium = (peers) =>
   compare(peers, async (library, kind, size) => {
