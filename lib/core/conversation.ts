@@ -1,7 +1,15 @@
-import type { Entry } from "./entry.js";
+import type { Cut, Entry } from "./entry.js";
 import type { Json, JsonObject } from "./json.js";
-import { callsOf, type Message, type ToolCall, type ToolMessage, type UserMessage } from "./message.js";
+import {
+  type AssistantMessage,
+  callsOf,
+  type Message,
+  type ToolCall,
+  type ToolMessage,
+  type UserMessage,
+} from "./message.js";
 import type { Approval, Pending } from "./question.js";
+import { shorten } from "./shorten.js";
 
 /** A call that has no result yet. */
 export interface OpenCall {
@@ -27,6 +35,12 @@ export class Conversation {
   window: Message[] = [];
   /** Stands in the prompt for the compacted messages. */
   summary?: UserMessage;
+  /** What stands in the prompt for each message that was shortened. */
+  shortened = new Map<Message, Message>();
+  /** The last reply whose usage says how large the prompt before it is, unless that has changed since. */
+  measured?: AssistantMessage;
+  /** Whether any reply has come with usage. */
+  hasUsage = false;
   context = "";
   readonly state = new Map<string, Json>();
   /** What was given `allow_always`. */
@@ -47,8 +61,8 @@ export class Conversation {
   /** Whether the last that happened is that the request used up its steps. */
   #isAtLimit = false;
   #callOrder: string[] = [];
-  /** The prompt before the latest request's first eviction, for a rollback to restore. */
-  #beforeEviction?: Pick<Conversation, "window" | "summary">;
+  /** The prompt before the latest request first trimmed it, for a rollback to restore. */
+  #untrimmed?: Pick<Conversation, "window" | "summary" | "shortened">;
 
   get unfinished(): boolean {
     return this.awaitsModel || this.calls.size > 0 || this.steering.length > 0;
@@ -66,6 +80,13 @@ export class Conversation {
   /** A copy of the window, without a reply that broke off. */
   get sendable(): Message[] {
     return this.window.slice(0, this.#brokenOff ? -1 : undefined);
+  }
+
+  /** The history as the model gets it. */
+  get prompt(): Message[] {
+    const { summary, sendable, shortened } = this;
+    const messages = shortened.size ? sendable.map((message) => shortened.get(message) ?? message) : sendable;
+    return summary ? [summary, ...messages] : messages;
   }
 
   /** Whether the last message is a reply that broke off. The next reply takes its place. */
@@ -110,8 +131,10 @@ export class Conversation {
         this.filtered = true;
         break;
       case "evict":
-        this.#evict(new Set(entry.ids), entry.summary);
-        if (entry.note) this.window.push(note(entry.ids[0], entry.note));
+        this.#evict(entry);
+        break;
+      case "shorten":
+        this.#shorten(entry.cuts);
         break;
       case "context":
         this.context = entry.text;
@@ -139,7 +162,7 @@ export class Conversation {
     if (message.role === "user") {
       if (message.source) this.steering = this.steering.filter(({ id }) => id !== message.id);
       if (!message.source || !this.request)
-        [this.request, this.output, this.steps, this.#beforeEviction] = [message, output, 0, undefined];
+        [this.request, this.output, this.steps, this.#untrimmed] = [message, output, 0, undefined];
       if (message.source !== "correction") this.unattendedSteps = 0;
       this.awaitsModel = true;
     } else {
@@ -150,6 +173,10 @@ export class Conversation {
       if (!failed) {
         this.steps++;
         this.unattendedSteps++;
+        this.hasUsage ||= message.usage.inputTokens > 0;
+        // With its own tools, a provider reads the prompt several times.
+        const isPlain = message.content.every(({ type }) => type !== "provider_tool");
+        if (isPlain && message.usage.inputTokens) this.measured = message;
       }
       this.awaitsModel = failed || message.finishReason === "paused" || this.calls.size > 0;
     }
@@ -179,19 +206,40 @@ export class Conversation {
     const index = this.messages.findLastIndex(({ id }) => id === to);
     if (index < 0) throw new Error(`No message ${to}`);
     this.messages.length = index;
-    const { window, summary } = this.#beforeEviction ?? this;
+    const { window, summary, shortened } = this.#untrimmed ?? this;
     const kept = new Set(this.messages);
     this.window = window.filter((message) => kept.has(message) || isNote(message));
     this.summary = summary;
+    this.shortened = shortened;
     this.calls.clear();
-    this.request = this.output = this.#beforeEviction = undefined;
+    this.request = this.output = this.measured = this.#untrimmed = undefined;
     this.awaitsModel = this.filtered = false;
   }
 
-  #evict(ids: ReadonlySet<string>, summary: string | undefined): void {
-    this.#beforeEviction ??= { window: this.window, summary: this.summary };
-    this.window = this.window.filter(({ id }) => !ids.has(id));
+  #evict({ ids, summary, note: text }: Extract<Entry, { type: "evict" }>): void {
+    this.#beginTrim();
+    const leaving = new Set(ids);
+    const last = this.window.findLast(({ id }) => leaving.has(id));
+    this.window = this.window.flatMap((message) => {
+      if (!leaving.has(message.id)) return message;
+      this.shortened.delete(message);
+      return text && message === last ? note(last.id, text) : [];
+    });
     if (summary) this.summary = summaryMessage(summary);
+  }
+
+  #shorten(cuts: readonly Cut[]): void {
+    this.#beginTrim();
+    const byId = new Map(cuts.map((cut) => [cut.id, cut]));
+    for (const message of this.window) {
+      const cut = byId.get(message.id);
+      if (cut) this.shortened.set(message, shorten(message, cut));
+    }
+  }
+
+  #beginTrim(): void {
+    this.#untrimmed ??= { window: [...this.window], summary: this.summary, shortened: new Map(this.shortened) };
+    this.measured = undefined;
   }
 }
 
@@ -201,7 +249,7 @@ function summaryMessage(summary: string): UserMessage {
 }
 
 /** Tells the model of messages that it no longer sees. It is in the prompt, and not in the history. */
-function note(about: string | undefined, text: string): UserMessage {
+function note(about: string, text: string): UserMessage {
   return { role: "user", id: `note-${about}`, content: [{ type: "text", text }] };
 }
 

@@ -1,8 +1,9 @@
-import { counterOf, measure, sizeOf, sizes } from "./budget.js";
 import { head } from "./clip.js";
 import type { Tokenizer } from "./engine.js";
 import { AgentError } from "./errors.js";
+import { textAndExtra } from "./estimate.js";
 import type { Message } from "./message.js";
+import type { Count } from "./plan.js";
 import type { Scope } from "./scope.js";
 
 /** Byte-pair encoding takes quadratic time on a long run without spaces, so text is counted in pieces. */
@@ -30,31 +31,20 @@ async function loadCl100k(): Promise<Tokenizer> {
   };
 }
 
-/** The exact size of a message, counted once for each tokenizer in turn. */
-export async function count(scope: Scope, message: Message): Promise<number> {
-  const counter = counterOf(scope);
-  const known = sizeOf(message, counter);
-  if (known.counter) return known.tokens;
-  if (counter === "default") cl100k ??= await loadCl100k();
-  const [text, extra] = measure(message);
-  const tokens = extra + (await ((counter === "default" ? cl100k : counter) as Tokenizer)(text));
-  sizes.set(message, { tokens, counter });
-  return tokens;
-}
+/** Each tokenizer's counts, since a message is weighed again at every step. */
+const counts = new WeakMap<Tokenizer, WeakMap<Message, number>>();
 
-/** The size of `messages`. It is exact if above `enough`; otherwise counting stops as soon as the bound is within it. */
-export async function countAll(scope: Scope, messages: readonly Message[], enough = 0): Promise<number> {
-  const counter = counterOf(scope);
-  const uncounted: Message[] = [];
-  let total = 0;
-  for (const message of messages) {
-    const size = sizeOf(message, counter);
-    total += size.tokens;
-    if (!size.counter) uncounted.push(message);
-  }
-  for (const message of uncounted) {
-    if (total <= enough) break;
-    total -= sizeOf(message, counter).tokens - (await count(scope, message));
-  }
-  return total;
+/** Counts with the agent's tokenizer, or the engine's, or else cl100k_base. */
+export function tokenCounter({ blueprint, engine }: Scope): Count {
+  return async (message) => {
+    let tokenizer = blueprint.tokenizer ?? engine.tokenizer;
+    if (!tokenizer) tokenizer = cl100k ??= await loadCl100k();
+    const known = counts.get(tokenizer) ?? new WeakMap<Message, number>();
+    counts.set(tokenizer, known);
+    if (!known.has(message)) {
+      const [text, extra] = textAndExtra(message);
+      known.set(message, extra + (await tokenizer(text)));
+    }
+    return known.get(message) as number;
+  };
 }

@@ -14,6 +14,8 @@ export interface Engine {
   readonly tokenizer?: Tokenizer;
   /** Used by `chat` and `chatStream` when the agent has none. */
   readonly formatter?: () => Formatter;
+  /** @internal The context window, for which a prompt of this size may make it worth asking the server. */
+  findWindow?(tokens: number, signal: AbortSignal): Promise<number | undefined>;
   /** Rejects with an `AgentError`, or with the signal's reason. Needs to emit deltas only when `request.stream`. */
   generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply>;
 }

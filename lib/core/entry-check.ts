@@ -21,6 +21,8 @@ export function isSound(entry: Change): boolean {
       return isTextList(entry.ids) && isText(entry.summary ?? "") && isText(entry.note ?? "");
     case "rollback":
       return isText(entry.note ?? "");
+    case "shorten":
+      return entry.cuts.every(({ id, length, images }) => isText(id) && length >= 0 && images >= 0);
     case "context":
       return isText(entry.text);
     case "state":

@@ -23,6 +23,15 @@ export interface SessionInfo {
 
 export type Labels = Partial<Pick<SessionInfo, "title" | "tags" | "bookmarked">>;
 
+/** What the prompt keeps of a message. */
+export interface Cut {
+  readonly id: string;
+  /** The most characters of a result's text, or of one argument. */
+  readonly length: number;
+  /** How many images, counted from the last. */
+  readonly images: number;
+}
+
 /** Everything that can happen to a session. This is the stored format. */
 export type Change =
   /** The first entry. A later one raises the format, so that an older version knows not to read on. */
@@ -44,8 +53,10 @@ export type Change =
   | { readonly type: "rollback"; readonly to: string; readonly note?: string }
   /** A provider's filter refused the request, which leaves the prompt when the next one begins. */
   | { readonly type: "filtered" }
-  /** Takes messages out of the prompt. A `summary` replaces the one before it, and a `note` ends the prompt so far. */
+  /** Takes messages out of the prompt. A `summary` replaces the one before it, and a `note` takes their place. */
   | { readonly type: "evict"; readonly ids: readonly string[]; readonly summary?: string; readonly note?: string }
+  /** Shortens messages in the prompt, from now on. */
+  | { readonly type: "shorten"; readonly cuts: readonly Cut[] }
   | { readonly type: "context"; readonly text: string }
   | { readonly type: "state"; readonly key: string; readonly value?: Json }
   | { readonly type: "labels"; readonly labels: Labels }

@@ -45,6 +45,8 @@ export class AgentError extends Error {
   declare status?: number;
   /** What a failed model call had used, if the provider said. */
   declare usage?: Usage;
+  /** @internal After an overflow: the context window that the server named, or that the engine now assumes. */
+  declare window?: number;
   /** @internal A provider's filter refused the prompt. */
   declare filtered?: boolean;
 

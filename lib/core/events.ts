@@ -43,7 +43,7 @@ export type AgentEvent =
   | EngineEvent
   | { readonly type: "run_start"; readonly sessionId: string }
   | { readonly type: "run_end"; readonly status: RunStatus; readonly usage: Usage }
-  /** Before a model call. `tokens` is an upper bound on the prompt: text not yet tokenized counts by its bytes. */
+  /** Before a model call. `tokens` is the prompt's size, from the provider's last report. With none, it is an upper bound. */
   | { readonly type: "step_start"; readonly step: number; readonly tokens: number; readonly budget: number }
   | { readonly type: "step_end"; readonly step: number; readonly usage: Usage; readonly finishReason: FinishReason }
   /** A complete message of any role is in the log. */

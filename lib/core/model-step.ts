@@ -1,8 +1,7 @@
-import { type Fitted, fit } from "./budget.js";
+import { type Fitted, Prompt } from "./budget.js";
 import type { ModelRequest, Reply } from "./engine.js";
 import { AgentError, hasCode, infoOf, toAgentError } from "./errors.js";
 import type { EngineEvent } from "./events.js";
-import { loadExtras } from "./load-extras.js";
 import type { AssistantMessage, FinishReason } from "./message.js";
 import { type Generate, preambleOf, throughPlugins } from "./model-plugins.js";
 import { toAssistantMessage } from "./reply.js";
@@ -44,13 +43,14 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
       ...changes,
     });
 
-  const prompt = await fit(scope, preamble);
+  const prompt = new Prompt(scope, preamble);
+  const fitted = await prompt.fit();
   scope.context.signal.throwIfAborted();
-  scope.emit({ type: "step_start", step, tokens: prompt.tokens, budget: prompt.budget });
+  scope.emit({ type: "step_start", step, tokens: fitted.tokens, budget: fitted.budget });
   scope.draft = { text: "", thinking: "" };
-  const reply = await send(prompt).catch(async (error: unknown) => {
+  const reply = await send(fitted).catch(async (error: unknown) => {
     if (!hasCode(error, "context_overflow")) throw error;
-    return (await loadExtras()).trimAfterOverflow(scope, preamble, error, send);
+    return prompt.resend(error, send);
   });
 
   scope.context.signal.throwIfAborted();

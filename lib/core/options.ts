@@ -51,9 +51,9 @@ export interface AgentOptions<App = unknown> extends ModelSettings {
   readonly formatter?: () => Formatter;
   /** For the prompt. Default: the engine's context window less room for the reply, or else 8,000. */
   readonly tokenBudget?: number;
-  /** The share of the budget to evict down to. Below 1, the prompt's prefix stays cacheable for longer. Default: 1. */
+  /** The share of the budget that a full prompt is trimmed to. The lower, the longer its start stays cached. Default: 0.5. */
   readonly trimTo?: number;
-  /** Default: the engine's own, or else cl100k_base. */
+  /** Default: the engine's own, or the provider's reports of usage, or else cl100k_base. */
   readonly tokenizer?: Tokenizer;
   /** Hears of messages that leave the prompt. They stay in `session.messages`. The run does not wait for it. */
   readonly onEvict?: (session: Session, messages: readonly Message[]) => unknown;

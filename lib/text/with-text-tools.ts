@@ -36,6 +36,7 @@ export function withTextTools(engine: Engine, options: TextToolsOptions = {}): E
     get tokenizer() {
       return engine.tokenizer;
     },
+    findWindow: engine.findWindow?.bind(engine),
     formatter: parser.formatter?.bind(parser) ?? engine.formatter,
     async generate(request, emit) {
       assertChoice(request);

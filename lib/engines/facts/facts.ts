@@ -28,6 +28,8 @@ export type Field =
 export interface Facts {
   /** The most that a prompt may hold. */
   readonly contextWindow?: number;
+  /** Whether it is Ollama, which loads a model with a window of its own choosing, and cuts a longer prompt unasked. */
+  readonly isOllama?: boolean;
   /** The most that the model can write. It is given only where the server's own default is lower, or missing. */
   readonly maxOutputTokens?: number;
   readonly outputLimitField?: "max_tokens" | "max_completion_tokens";

@@ -95,6 +95,7 @@ const SERVERS: readonly Row[] = [
   // Ollama. Source: ChatCompletionRequest in its openai/openai.go, which has no tool_choice, and its api/types.go.
   {
     server: /:11434\/|^ollama\.com/,
+    isOllama: true,
     toolChoices: [],
     plainSchemas: true,
     outputSchema: "alone",

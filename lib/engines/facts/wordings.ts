@@ -53,3 +53,10 @@ export const BAD_CALL = anyOf(
 /** llama.cpp and chat templates refuse a request with HTTP 500, and OpenRouter with 404. */
 export const NOT_SUPPORTED =
   /(not |un)supported|that (support|can handle)|requires --|only supported|not a chat model|cannot use tools/i;
+
+/** Anthropic, OpenAI, Groq, Mistral and vLLM. */
+export const TOO_MANY_IMAGES =
+  /too (many|much) (images|media)|(at most|up to|maximum( of)?|max\.?) \d+ images?|\d+ images.{0,40}(exceed|maximum)|number of images|many-image|images? (count|limit)/i;
+
+/** The status, and then the words. */
+export const TOO_MANY_BYTES = /^413|request_too_large|(payload|entity|body).{0,12}(too large|exceeds)/i;

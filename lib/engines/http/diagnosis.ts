@@ -46,7 +46,7 @@ function causeOf(status: number, words: string): [code: ErrorCode, advice: strin
   if (isLimited && wordings.LONG_QUOTA.test(words)) return ["rate_limit", "The quota is used up. Check the plan."];
   if (isLimited) return ["rate_limit", "The rate limit or quota is used up. Wait, or check the plan.", true];
   if (status === 413 || status === 429 || wordings.OVERFLOW.test(words)) {
-    return ["context_overflow", "The prompt does not fit the model's context window. Set contextWindow."];
+    return ["context_overflow", "The prompt does not fit the model's context window. Shorten the message, or resume."];
   }
   if (wordings.NO_VISION.test(words)) return ["unsupported", "The model cannot see images."];
   if (status === 404 || wordings.UNKNOWN_MODEL.test(words)) {

@@ -2,9 +2,11 @@
 // `remedies.ts` when the answer is not one that the run can use.
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError } from "../../core/errors.js";
+import { sizeOf, sum } from "../../core/estimate.js";
 import type { EngineEvent } from "../../core/events.js";
 import { assertPositive } from "../../core/options.js";
 import { forcesCall } from "../../core/tool-choice.js";
+import { abortable } from "../../runtime/tasks.js";
 import { assertPrices } from "./cost.js";
 import { Line, type Provider } from "./line.js";
 import { load } from "./load.js";
@@ -20,15 +22,50 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     const { facts } = line;
     const outcome = facts.refuses.includes("tools") ? undefined : await line.send(request, facts, emit);
-    if (outcome && "content" in outcome && !isDoubtful(outcome, request)) return outcome;
+    if (outcome && "content" in outcome) {
+      if (mayBeCut(line, request, outcome)) await (await loadWindow())?.noticeCut(line, request, outcome, emit);
+      if (!isDoubtful(outcome, request)) return outcome;
+    }
     const { remedy } = await load(import("./remedies.js")).catch((error: unknown) => {
       throw outcome && "error" in outcome ? outcome.error : error;
     });
     return remedy(line, request, emit, outcome);
   }
 
-  const contextWindow = options.contextWindow ?? line.facts.contextWindow;
-  return { id: `${provider.name}/${model}`, contextWindow, vision, generate };
+  const windowOf = (): number => options.contextWindow ?? line.window ?? line.facts.contextWindow ?? ASSUMED_WINDOW;
+  let asked: Promise<unknown> | undefined;
+  return {
+    id: `${provider.name}/${model}`,
+    get contextWindow() {
+      return windowOf();
+    },
+    async findWindow(tokens, signal) {
+      if (tokens > WORTH_ASKING && !options.contextWindow && !line.facts.contextWindow) {
+        asked ??= loadWindow().then((module) => module?.askForWindow(line));
+        await abortable(asked, signal);
+      }
+      return windowOf();
+    },
+    vision,
+    generate,
+  };
+}
+
+/** Until an overflow shows otherwise. Too small a guess would forget for nothing, and no error would say so. */
+const ASSUMED_WINDOW = 256_000;
+/** The budget in a window of 2,048 tokens, the smallest in common use. */
+const WORTH_ASKING = 1500;
+
+const loadWindow = (): Promise<typeof import("./window.js") | undefined> =>
+  import("./window.js").catch(() => undefined);
+
+/** Whether a server that no table knows has counted fewer tokens than it was sent, or no more than the time before. */
+function mayBeCut({ facts }: Line, { messages }: ModelRequest, { usage }: Reply): boolean {
+  const counted = usage?.inputTokens ?? 0;
+  if (counted < 100 || (facts.contextWindow && !facts.isOllama)) return false;
+  const before = messages.findLast((message) => message.role === "assistant")?.usage.inputTokens ?? 0;
+  const estimate = sum(messages, (message) => sizeOf(message).likely);
+  return estimate > WORTH_ASKING && (counted < estimate * 0.75 || (counted <= before && before < estimate * 1.3));
 }
 
 /** What every syntax for a call as text has in it, and prose seldom has. */

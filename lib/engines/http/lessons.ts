@@ -96,7 +96,21 @@ const outputLimitIn = (body: Body): unknown =>
 
 const numberAt = (words: string, pattern: RegExp): number => Number(pattern.exec(words)?.slice(1).find(Boolean));
 
-const windowIn = (words: string): number => numberAt(words, /context length (?:is|of) (\d+)|\d > (\d+)|Limit (\d+)/);
+/** The context window that an overflow names, or `NaN`. Beside it stand the larger size of the prompt, and parts of that. */
+export function windowIn(words: string): number {
+  const plain = words.replace(/(?<=\d),(?=\d{3})/g, "");
+  const named =
+    /(?:context.?(?:length|window|size)|(?:prompt|model|input|allowed) length|limit|allowed|n_ctx)(?: is| of| of only|:)? \(?(\d{3,})(?!\d| \+)|\d(?: tokens)? > (\d{3,})|\[1, (\d+)\]|(\d+) maximum/gi;
+  const sizes = Array.from(plain.matchAll(named), (match) => Number(match.slice(1).find(Boolean)));
+  return sizes.length ? Math.min(...sizes) : Number.NaN;
+}
+
+/** The most images that a refusal allows, or `NaN`. */
+export const imageLimitIn = (words: string): number =>
+  numberAt(
+    words,
+    /(?:at most|up to|max(?:imum)?\.?(?: allowed)?(?: number)?(?: of)?(?: images)?(?: is)?|limit(?: is| of)?):? \(?(\d{1,3})\b|> (\d{1,3})\b/i,
+  );
 
 /** OpenRouter asks for the credit to pay for all of the output limit. */
 const AFFORDABLE = /can only afford (\d+)/;

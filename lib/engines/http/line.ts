@@ -23,9 +23,11 @@ export interface Provider {
 export class Line {
   facts: Facts;
   images?: RefusedImages;
+  /** The context window that the server has named or shown. It overrules the facts. */
+  window?: number;
   readonly #address: Omit<Target, "facts" | "warn">;
   readonly #provider: Provider;
-  readonly #options: HttpOptions;
+  readonly options: HttpOptions;
   readonly #extraBody?: JsonObject;
 
   constructor(provider: Provider, options: HttpOptions) {
@@ -37,7 +39,7 @@ export class Line {
     const [id, server] = [`${provider.name}/${model}`, serverIdOf(baseURL)];
     this.#address = { id, server, model, baseURL, vision, providerTools: [...providerTools, ...tools] };
     this.#provider = provider;
-    this.#options = options;
+    this.options = options;
     this.#extraBody = options.extraBody && extraBody;
     this.facts = factsOf(provider.rows, model, baseURL);
   }
@@ -54,6 +56,6 @@ export class Line {
   /** Sends the request as `facts` have it. */
   async send(request: ModelRequest, facts: Facts, emit: (event: EngineEvent) => void): Promise<Reply | Refusal> {
     const target = this.target(facts, emit);
-    return post(await this.write(request, target), target, this.#options, emit);
+    return post(await this.write(request, target), target, this.options, emit);
   }
 }

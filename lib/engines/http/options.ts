@@ -10,7 +10,7 @@ export interface HttpOptions {
   readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** Each extra header must pass the server's CORS preflight. */
   readonly headers?: Readonly<Record<string, string>>;
-  /** In tokens. It sets the agent's budget, which is 8,000 where the window is not known. */
+  /** In tokens. It sets the agent's budget. Default: from a table, or from the server, or from its errors. */
   readonly contextWindow?: number;
   /** For 408, 429, 5xx and connection failures, until text has been shown. Default: 2. */
   readonly maxRetries?: number;

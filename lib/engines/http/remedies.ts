@@ -1,6 +1,7 @@
 // What an engine does when a server refuses a request, or answers it wrongly. It loads only then.
 import type { ModelRequest, Reply } from "../../core/engine.js";
 import { type AgentError, type ErrorInfo, hasCode, infoOf } from "../../core/errors.js";
+import { sizeOf, sum } from "../../core/estimate.js";
 import type { EngineEvent } from "../../core/events.js";
 import { isObject } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
@@ -8,9 +9,9 @@ import { toolNamed } from "../../core/tool-choice.js";
 import { withStrayCalls } from "../../text/stray-calls.js";
 import { withTextTools } from "../../text/with-text-tools.js";
 import { type Facts, withFacts } from "../facts/facts.js";
-import { BAD_CALL } from "../facts/wordings.js";
+import { BAD_CALL, TOO_MANY_BYTES, TOO_MANY_IMAGES } from "../facts/wordings.js";
 import { disownSignatures } from "./history.js";
-import { lessonsIn, roomToWrite } from "./lessons.js";
+import { imageLimitIn, lessonsIn, roomToWrite, windowIn } from "./lessons.js";
 import type { Line } from "./line.js";
 import type { Refusal } from "./post.js";
 import { RefusedImages } from "./refused-images.js";
@@ -61,10 +62,17 @@ class Negotiation {
     const target = line.target(facts);
     const again = (): Promise<Reply> => this.#again(request, facts, infoOf(error));
     if (disownSignatures(error, request, target)) return again();
-    if (mayBeAboutAnImage(error)) {
+    const isOverLimit =
+      TOO_MANY_IMAGES.test(words) || (TOO_MANY_BYTES.test(`${error.status} ${words}`) && !/token/i.test(words));
+    if (isOverLimit || mayBeAboutAnImage(error)) {
       line.images ??= new RefusedImages();
-      const retried = line.images.retry(request, again);
+      if (isOverLimit && line.images.keepFewer(request, imageLimitIn(words))) return again();
+      const isTheImage = !isOverLimit || line.images.isMostlyImages(request);
+      const retried = isTheImage && line.images.retry(request, again);
       if (retried) return retried;
+      // Trimming the text would not help.
+      if (isOverLimit && isTheImage)
+        throw Object.assign(error, { code: "bad_request", message: `The image is too large. (${error.cause})` });
     }
 
     const sent = await line.write(request, target);
@@ -79,9 +87,18 @@ class Negotiation {
       });
     }
     const room = roomToWrite(words, JSON.parse(sent.body));
-    if (!room) throw error;
+    if (!room) throw error.code === "context_overflow" ? this.#withWindow(error, words, request) : error;
     if (request.maxOutputTokens) line.target(facts, this.#emit).warn("setting", LESS_ROOM);
     return this.#again({ ...request, maxOutputTokens: room }, facts, infoOf(error));
+  }
+
+  /** An overflow shows that the window is smaller than this prompt, and its words often say by how much. */
+  #withWindow(error: AgentError, words: string, { messages, instructions, context, tools }: ModelRequest): AgentError {
+    const preamble = (instructions + context + JSON.stringify(tools)).length / 4;
+    error.window = windowIn(words) || Math.floor((preamble + sum(messages, (message) => sizeOf(message).likely)) * 0.9);
+    // A refusal of a tiny prompt is about something else.
+    if (error.window >= 1000) this.#line.window = error.window;
+    return error;
   }
 
   /** The server ignored the tool choice, so it is made once more, by other means. */

@@ -31,7 +31,13 @@ export function fallback(engines: readonly Engine[], options: FallbackOptions = 
   const { when = ({ code }) => UNAVAILABLE.includes(code) } = options;
   const all: readonly Engine[] = [...engines];
   const sighted = all.filter(({ vision }) => vision !== false);
-  const windows = all.flatMap(({ contextWindow }) => contextWindow ?? []);
+  /** The prompt is fitted before it is known who will answer. */
+  const smallestWindow = (): number | undefined => {
+    const windows = all.flatMap(({ contextWindow }) => contextWindow ?? []);
+    return windows.length ? Math.min(...windows) : undefined;
+  };
+  // Only the first is asked: a spare's server would load its model for nothing.
+  const ask = all[0]?.findWindow?.bind(all[0]);
 
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     const candidates = sighted.length && asksAboutImage(request) ? sighted : all;
@@ -57,8 +63,10 @@ export function fallback(engines: readonly Engine[], options: FallbackOptions = 
 
   return {
     id: `fallback/${all.map(({ id }) => id).join(",")}`,
-    // The prompt is fitted before it is known who will answer.
-    contextWindow: windows.length ? Math.min(...windows) : undefined,
+    get contextWindow() {
+      return smallestWindow();
+    },
+    findWindow: ask && ((tokens, signal) => ask(tokens, signal).then(smallestWindow)),
     vision: sighted.length > 0,
     generate,
   };

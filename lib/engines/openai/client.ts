@@ -30,14 +30,17 @@ export function withClient(options: HttpOptions & { readonly client?: OpenAIClie
     ...options,
     baseURL: client.baseURL,
     apiKey: () => client.apiKey ?? undefined, // The client sends it. It is named here to keep it out of errors.
+    // Only model calls go through it, so the server is not asked for its window.
     fetch: (url, { body, signal }) =>
-      (new URL(url).pathname.endsWith("/responses") ? client.responses : client.chat.completions)
-        .create(JSON.parse(body as string) as never, { signal, maxRetries: 0 })
-        .asResponse()
-        .catch((thrown: ClientError) => {
-          const { status, headers, error = thrown.message } = thrown;
-          if (!status) throw thrown;
-          return new Response(JSON.stringify({ error }), { status, headers });
-        }),
+      !body
+        ? Promise.resolve(Response.error())
+        : (new URL(url).pathname.endsWith("/responses") ? client.responses : client.chat.completions)
+            .create(JSON.parse(body as string) as never, { signal, maxRetries: 0 })
+            .asResponse()
+            .catch((thrown: ClientError) => {
+              const { status, headers, error = thrown.message } = thrown;
+              if (!status) throw thrown;
+              return new Response(JSON.stringify({ error }), { status, headers });
+            }),
   };
 }

@@ -90,7 +90,7 @@ async function delegate(options: SubagentOptions, task: string, context: ToolCon
   nesting.set(store, { depth, limit });
   const blueprint = typeof agent === "function" ? agent() : agent;
   const child = await blueprint
-    .with({ store, ...(tools && { tools }), ...(maxSteps && { maxSteps }) })
+    .with({ store, onMaxSteps: "fail", ...(tools && { tools }), ...(maxSteps && { maxSteps }) })
     .session(`${session.id}/${id}`);
   const outcome = withEffects(await drive(child, journal, task, options, context), journal.entries);
   signal.throwIfAborted();
