@@ -45,7 +45,7 @@ export function sizeOf(message: Message): Size {
 export const sum = (messages: readonly Message[], weigh: Weigh): number =>
   messages.reduce((total, message) => total + weigh(message), 0);
 
-const likely: Weigh = (message) => sizeOf(message).likely;
+export const likely: Weigh = (message) => sizeOf(message).likely;
 
 /** Keeps the overhead of a short prompt from passing for dense text. In tokens. */
 const SMOOTHING = 2000;

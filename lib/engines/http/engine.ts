@@ -2,7 +2,7 @@
 // `remedies.ts` when the answer is not one that the run can use.
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError } from "../../core/errors.js";
-import { sizeOf, sum } from "../../core/estimate.js";
+import { likely, sum } from "../../core/estimate.js";
 import type { EngineEvent } from "../../core/events.js";
 import { assertPositive } from "../../core/options.js";
 import { forcesCall } from "../../core/tool-choice.js";
@@ -11,6 +11,7 @@ import { assertPrices } from "./cost.js";
 import { Line, type Provider } from "./line.js";
 import { load } from "./load.js";
 import type { HttpOptions } from "./options.js";
+import type { PromptSize } from "./window.js";
 
 export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   const { model, vision = true } = options;
@@ -23,7 +24,8 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const { facts } = line;
     const outcome = facts.refuses.includes("tools") ? undefined : await line.send(request, facts, emit);
     if (outcome && "content" in outcome) {
-      if (mayBeCut(line, request, outcome)) await (await loadWindow())?.noticeCut(line, request, outcome, emit);
+      const odd = (facts.isOllama || !facts.contextWindow) && oddCountIn(request, outcome);
+      if (odd) await (await loadWindow())?.noticeCut(line, request, emit, ...odd);
       if (!isDoubtful(outcome, request)) return outcome;
     }
     const { remedy } = await load(import("./remedies.js")).catch((error: unknown) => {
@@ -59,13 +61,18 @@ const WORTH_ASKING = 1500;
 const loadWindow = (): Promise<typeof import("./window.js") | undefined> =>
   import("./window.js").catch(() => undefined);
 
-/** Whether a server that no table knows has counted fewer tokens than it was sent, or no more than the time before. */
-function mayBeCut({ facts }: Line, { messages }: ModelRequest, { usage }: Reply): boolean {
-  const counted = usage?.inputTokens ?? 0;
-  if (counted < 100 || (facts.contextWindow && !facts.isOllama)) return false;
-  const before = messages.findLast((message) => message.role === "assistant")?.usage.inputTokens ?? 0;
-  const estimate = sum(messages, (message) => sizeOf(message).likely);
-  return estimate > WORTH_ASKING && (counted < estimate * 0.75 || (counted <= before && before < estimate * 1.3));
+/** The size of each conversation's last prompt, by its first message: as we estimate it, and as the server counted. */
+const lastPrompts = new WeakMap<object, PromptSize>();
+
+/** Where a server has counted far fewer tokens than it was sent, or no more for a longer prompt. */
+function oddCountIn({ messages }: ModelRequest, { usage }: Reply): [now: PromptSize, last?: PromptSize] | undefined {
+  const [first = {}] = messages;
+  const last = lastPrompts.get(first);
+  const now = { sent: sum(messages, likely), counted: usage?.inputTokens ?? 0 };
+  lastPrompts.set(first, now);
+  if (!now.counted || now.sent < WORTH_ASKING) return undefined;
+  if (last && now.sent > last.sent && now.counted <= last.counted) return [now, last];
+  return now.counted < now.sent * 0.75 ? [now] : undefined;
 }
 
 /** What every syntax for a call as text has in it, and prose seldom has. */

@@ -1,7 +1,7 @@
 // What an engine does when a server refuses a request, or answers it wrongly. It loads only then.
 import type { ModelRequest, Reply } from "../../core/engine.js";
 import { type AgentError, type ErrorInfo, hasCode, infoOf } from "../../core/errors.js";
-import { sizeOf, sum } from "../../core/estimate.js";
+import { likely, sum } from "../../core/estimate.js";
 import type { EngineEvent } from "../../core/events.js";
 import { isObject } from "../../core/json.js";
 import { addUsage, NO_USAGE } from "../../core/message.js";
@@ -95,7 +95,7 @@ class Negotiation {
   /** An overflow shows that the window is smaller than this prompt, and its words often say by how much. */
   #withWindow(error: AgentError, words: string, { messages, instructions, context, tools }: ModelRequest): AgentError {
     const preamble = (instructions + context + JSON.stringify(tools)).length / 4;
-    error.window = windowIn(words) || Math.floor((preamble + sum(messages, (message) => sizeOf(message).likely)) * 0.9);
+    error.window = windowIn(words) || Math.floor((preamble + sum(messages, likely)) * 0.9);
     // A refusal of a tiny prompt is about something else.
     if (error.window >= 1000) this.#line.window = error.window;
     return error;

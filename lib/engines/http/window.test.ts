@@ -128,6 +128,16 @@ describe("a server that cuts the prompt in silence", () => {
     expect([(await talk(20, 200)).warnings.length > 0, engine.contextWindow]).toEqual([true, 32_000]);
   });
 
+  test("is not suspected of it where the template drops earlier thinking", async () => {
+    const message = { reasoning_content: words(900), tool_calls: [{ function: { name: "t" } }] };
+    const { talk } = await serve((messages) => {
+      const isResult = messages.at(-1).role === "tool";
+      const prompt_tokens = tokensOf(isResult ? messages : messages.map(({ content }) => content));
+      return isResult ? ok(prompt_tokens) : Response.json({ choices: [{ message }], usage: { prompt_tokens } });
+    });
+    expect((await talk(8, 300)).warnings).toEqual([]);
+  });
+
   test("is not suspected of it for light text, or for trimming here", async () => {
     const { talk } = await serve((messages) => ok(Math.ceil(tokensOf(messages) * 0.65)), {}, { contextWindow: 8000 });
     expect((await talk(80, 200)).warnings).toEqual([]);

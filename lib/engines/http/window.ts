@@ -1,7 +1,8 @@
 // Finds the context window of a model that no table knows. It loads once a prompt is large enough for that to matter.
-import type { ModelRequest, Reply } from "../../core/engine.js";
-import { sizeOf, sum } from "../../core/estimate.js";
+import type { ModelRequest } from "../../core/engine.js";
+import { likely, sum } from "../../core/estimate.js";
 import type { EngineEvent } from "../../core/events.js";
+import type { Message } from "../../core/message.js";
 import { join, keyOf, toHeaders } from "./address.js";
 import type { Line } from "./line.js";
 
@@ -73,23 +74,36 @@ export async function askForWindow(line: Line): Promise<number | undefined> {
   return found;
 }
 
-/** Tells the app if the server has dropped a part of the prompt, and keeps later prompts within what it holds. */
+export interface PromptSize {
+  /** By our estimate. */
+  readonly sent: number;
+  readonly counted: number;
+}
+
+/**
+ * Tells the app if the server has dropped a part of the prompt, and keeps later prompts within what it holds. `last` is
+ * the prompt before, if that was shorter and yet counted no less.
+ */
 export async function noticeCut(
   line: Line,
   { messages }: ModelRequest,
-  { usage }: Reply,
   emit: (event: EngineEvent) => void,
+  { sent, counted }: PromptSize,
+  last?: PromptSize,
 ): Promise<void> {
-  const counted = usage?.inputTokens ?? 0;
-  const sent = sum(messages, (message) => sizeOf(message).likely);
-  const before = messages.findLast((message) => message.role === "assistant")?.usage.inputTokens ?? 0;
-  const most = Math.max(counted, before);
-  // A prompt that fits a window which the server has named was trimmed here, or its text is only light.
-  const isInside = (window = 0): boolean => Math.max(sent, most) < window * 0.9;
-  if (isInside(line.window)) return;
+  const most = Math.max(counted, last?.counted ?? 0);
+  const isInside = (window = 0): boolean => Math.max(sent, most) < window;
+  // A count may also fall because a template leaves out the thinking of earlier turns.
+  const thought = sum(messages, (message) => {
+    const content = message.content.filter(({ type }) => type !== "thinking");
+    return content.length < message.content.length ? likely(message) - likely({ ...message, content } as Message) : 0;
+  });
+  const isSure = counted < (sent - thought) * 0.5 || (last && !thought && counted < sent * 1.1);
+  // So low a count is no window's size. Some servers count only what they had not cached.
+  if (isInside(line.window) || !(line.facts.isOllama || (isSure && most >= 1000))) return;
+  // The model may have been loaded again, with another window.
   const named = await askForWindow(line);
-  const isSure = counted < sent * 0.5 || (counted <= before && counted < sent);
-  if (named ? isInside(named) : !isSure || most < 1000) return;
+  if (named ? isInside(named) || !(isSure || most > named * 0.95) : !isSure || most < 1000) return;
   // Such servers fill their window nearly to the brim, and its size is a power of two.
   const window = named ?? 2 ** Math.ceil(Math.log2(most));
   line.window = window;
