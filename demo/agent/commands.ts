@@ -3,10 +3,12 @@ import { openSession } from "../route.js";
 
 const compactions = new Map<string, () => void>();
 
+export const runsCommand = (sessionId: string): boolean => compactions.has(sessionId);
+
 /** A command's run does not start through the hook, so the hook cannot stop it. */
 export function stopCommand(sessionId: string): boolean {
   compactions.get(sessionId)?.();
-  return compactions.has(sessionId);
+  return runsCommand(sessionId);
 }
 
 /** The demo's own commands and shortcuts, which come in as any plugin's do. */

@@ -97,6 +97,7 @@ export function useAgent({ connection, engine, files: { workspace }, host }: Kit
       tools: [...workspaceTools(workspace), delegate].filter(allowed),
       plugins: [...host.plugins.filter(allowed), ...mcp, inspector(connection)],
       maxSteps: 40,
+      onMaxSteps: "pause",
       trimTo: 0.7,
       compaction: overflow === "compaction",
     });

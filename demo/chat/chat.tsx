@@ -15,6 +15,7 @@ import { Banner } from "./banner.js";
 import { Composer } from "./composer.js";
 import { PendingCard } from "./pending.js";
 import { DraftReply, showsEnding } from "./reply.js";
+import { RunBanner } from "./run-banner.js";
 import { ActivityContext } from "./tool-card.js";
 import { Transcript } from "./transcript.js";
 import { NOTHING, type Unsent } from "./unsent.js";
@@ -33,7 +34,7 @@ interface ChatProps {
 }
 
 export function Chat({ id, agent, chat, kit: { connection, host, files }, onChooseModel }: ChatProps): ReactNode {
-  const { session, messages, draft, activity, pending, status, error, warnings, send, answer, retry, stop } = chat;
+  const { session, messages, draft, activity, pending, status, warnings, send, answer, stop } = chat;
   const { scroller, content, following, follow } = useFollow();
   const [steered, setSteered] = useState<readonly string[]>([]);
   useEffect(
@@ -44,7 +45,7 @@ export function Chat({ id, agent, chat, kit: { connection, host, files }, onChoo
     [session],
   );
   const stopAll = useCallback(() => {
-    if (!stop() && !stopCommand(id)) notify("This run is in another tab. Stop it there.");
+    if (!stop() && !stopCommand(id)) notify("This run is in another tab. Stop it there, or take it over.");
   }, [stop, id]);
 
   /** Resolves to the part that was not taken, which the composer keeps. */
@@ -126,22 +127,7 @@ export function Chat({ id, agent, chat, kit: { connection, host, files }, onChoo
               onAction={onChooseModel}
             />
           )}
-          {error ? (
-            <Banner
-              isError
-              text={error.message}
-              action={status === "unfinished" ? "Retry" : undefined}
-              onAction={() => retry()}
-            />
-          ) : (
-            status === "unfinished" && (
-              <Banner
-                text="This run was interrupted. Nothing that finished will run again."
-                action="Resume"
-                onAction={() => retry()}
-              />
-            )
-          )}
+          <RunBanner id={id} chat={chat} />
         </div>
       </div>
       <div className="dock">

@@ -8,8 +8,8 @@ import { useModelList } from "./use-model-list.js";
 
 /** A key is never carried over to another provider. */
 function defaultsFor(provider: ProviderId): HttpConnection {
-  const { baseURL, model, hosted, contextWindow } = PROVIDERS[provider];
-  return { kind: "http", provider, baseURL, model, contextWindow: hosted ? contextWindow : 8192 };
+  const { baseURL, model, contextWindow } = PROVIDERS[provider];
+  return { kind: "http", provider, baseURL, model, contextWindow };
 }
 
 /** The fields that the person has settled. The server's list fills in the others. */
@@ -123,6 +123,7 @@ export function HttpForm({ hosted, current, onChoose }: ChooserProps & { hosted:
           <input
             type="number"
             min={512}
+            placeholder="Automatic"
             value={shown.contextWindow ?? ""}
             onChange={(event) => changeWindow(event.target.valueAsNumber || undefined)}
           />

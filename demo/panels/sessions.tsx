@@ -13,6 +13,8 @@ interface SessionsProps {
   onOpen(): void;
 }
 
+const STATUS_LABELS = { running: "Running", paused: "Paused", unfinished: "Unfinished" };
+
 export const Sessions = memo(({ agent, currentId, onOpen }: SessionsProps): ReactNode => {
   const { sessions, loading, error } = useSessionList(agent);
   const [query, setQuery] = useState("");
@@ -42,6 +44,9 @@ export const Sessions = memo(({ agent, currentId, onOpen }: SessionsProps): Reac
             >
               {info.parent && <Icon name="fork" />}
               <span>{info.title || "Untitled"}</span>
+              {info.status && info.status !== "idle" && (
+                <small className={info.status}>{STATUS_LABELS[info.status]}</small>
+              )}
               {info.bookmarked && (
                 <span role="img" aria-label="Bookmarked" className="bookmark">
                   <Icon name="star" />

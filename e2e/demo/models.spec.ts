@@ -53,7 +53,7 @@ test("a local server's list fills in the model and its window, until the person 
   const { model, list } = await openForm(page, demo, "Local server");
   const window = page.getByLabel("Context window");
   await expect(model).toHaveValue("qwen3:8b");
-  await expect(window).toHaveValue("8192");
+  await expect(window).toHaveValue("");
   await list.selectOption({ label: "<b>Big</b> (big)" });
   await expect(model).toHaveValue("big");
   await expect(window).toHaveValue("32768");

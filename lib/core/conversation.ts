@@ -11,6 +11,8 @@ export interface OpenCall {
   running?: boolean;
   checkpoint?: Json;
   pending?: Pending;
+  /** What the tool gave in this process, kept until the store takes it. It is not part of the log. */
+  result?: ToolMessage;
 }
 
 /** A session's status while nothing runs it. */
@@ -57,6 +59,22 @@ export class Conversation {
   get status(): RestingStatus {
     if (!this.unfinished) return "idle";
     return this.#isAtLimit || this.pending.length ? "paused" : "unfinished";
+  }
+
+  /** The status that `entries` would leave. They are tried on a copy of only what a status depends on. */
+  statusAfter(entries: readonly Entry[]): RestingStatus {
+    const trial = new Conversation();
+    for (const [id, open] of this.calls) trial.calls.set(id, { ...open, answers: new Map() });
+    for (const grant of this.allowed) trial.allowed.add(grant);
+    if (this.request) trial.messages.push(this.request); // For a rollback to find.
+    trial.steering = [...this.steering];
+    trial.awaitsModel = this.awaitsModel;
+    trial.#isAtLimit = this.#isAtLimit;
+    for (const entry of entries) {
+      if (entry.type === "reset") return "idle";
+      trial.apply(entry);
+    }
+    return trial.status;
   }
 
   get pending(): Pending[] {

@@ -8,6 +8,9 @@ export const FORMAT = 2;
 /** For a list of entries, as it is written or imported. It leaves room for a subagent's log inside its parent's. */
 export const MAX_LOG_DEPTH = 256;
 
+/** `paused`: it waits for a person. `unfinished`: a crash, a failure or `steps` left work that `resume` will finish. */
+export type SessionStatus = "idle" | "running" | "paused" | "unfinished";
+
 /** What a list of sessions shows. Times are milliseconds since 1970. */
 export interface SessionInfo {
   readonly id: string;
@@ -17,6 +20,11 @@ export interface SessionInfo {
   readonly bookmarked: boolean;
   readonly createdAt: number;
   readonly updatedAt: number;
+  /**
+   * As the log leaves it. Only a list tells `running` from `unfinished`, and it gives no status for a session that
+   * does not open.
+   */
+  readonly status?: SessionStatus;
   /** Where it was forked from. That session may be gone. */
   readonly parent?: { readonly id: string; readonly messageId?: string };
 }

@@ -58,6 +58,11 @@ export const runAborted = (): AgentError => new AgentError("aborted", "The run w
 
 export const callIsOver = (): AgentError => new AgentError("aborted", "The call is over.");
 
+/** For code that loads on first use, which in a page takes the network. */
+export function notLoaded(cause: unknown): never {
+  throw new AgentError("network", "The agent's code did not load. Check the connection, and reload.", { cause });
+}
+
 export function messageOf(error: unknown): string {
   return (error as Partial<Error> | undefined)?.message || String(error);
 }

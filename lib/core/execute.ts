@@ -1,6 +1,6 @@
 import { abortable, onAbort } from "../runtime/tasks.js";
-import { timeout } from "../runtime/time.js";
-import { AgentError, infoOf, runAborted, toAgentError } from "./errors.js";
+import { sleep, timeout } from "../runtime/time.js";
+import { AgentError, hasCode, infoOf, runAborted, toAgentError } from "./errors.js";
 import { EventQueue } from "./event-queue.js";
 import type { AgentEvent } from "./events.js";
 import { NO_USAGE, textOf } from "./message.js";
@@ -11,6 +11,7 @@ import { closeCalls } from "./results.js";
 import type { Run, RunOptions, RunResult } from "./run.js";
 import { type Host, Scope } from "./scope.js";
 import type { Session } from "./session.js";
+import { goneNote } from "./store.js";
 
 export type Task = (scope: Scope) => Promise<Partial<RunResult>>;
 
@@ -18,7 +19,7 @@ export interface Launch {
   readonly session: Session;
   readonly host: Host;
   /** Runs `work` with the session locked and up to date. Rejects if the session is taken. */
-  takeTurn(work: () => Promise<void>, signal: AbortSignal): Promise<void>;
+  takeTurn(work: () => Promise<void>, controller: AbortController): Promise<void>;
 }
 
 const outcomeOf = (error: AgentError): Partial<RunResult> =>
@@ -41,17 +42,21 @@ export function startRun({ session, host, takeTurn }: Launch, options: RunOption
     );
     let stopListening: (() => void) | undefined;
     let scope: Scope | undefined;
-    let outcome: Partial<RunResult> = {};
+    let outcome: Partial<RunResult> | undefined;
     try {
       assertPositive(options, "timeoutMs");
       if (options.engine) assertEngine(options.engine);
       stopListening = onAbort(options.signal, abort);
       await takeTurn(async () => {
         scope = new Scope(host, options, { session, app: options.app, signal }, deadline, events);
+        scope.emit({ type: "run_start", sessionId: session.id });
+        if (host.log.isGone) scope.warn("prompt", goneNote(session.id));
         outcome = await perform(scope, task, controller);
-      }, signal);
+      }, controller);
     } catch (error) {
-      outcome = outcomeOf(toAgentError(error));
+      // A run that only waited for its unlock keeps its outcome.
+      if (signal.aborted) outcome ??= outcomeOf(signal.reason);
+      else outcome = outcomeOf(toAgentError(error));
     }
     deadline.clear();
     stopListening?.();
@@ -81,9 +86,8 @@ export function startRun({ session, host, takeTurn }: Launch, options: RunOption
 
 /** An abort does not wait for the task. Whatever is left of it can no longer write. */
 async function perform(scope: Scope, task: Task, controller: AbortController): Promise<Partial<RunResult>> {
-  const { signal, session } = scope.context;
+  const { signal } = controller;
   try {
-    scope.emit({ type: "run_start", sessionId: session.id });
     signal.throwIfAborted();
     const outcome = await abortable(task(scope), signal);
     if (scope.moves) await stop(scope, controller, runAborted()); // A plugin returned without waiting for the loop.
@@ -99,6 +103,18 @@ async function stop(scope: Scope, controller: AbortController, error: AgentError
   controller.abort(error);
   // If the store is what failed, the log stays as a crash would leave it, and `resume` recovers from that.
   await tidyUp(scope, error).catch(() => {});
+  await storeResults(scope);
+}
+
+/** Waits out a short outage for the results that tools have given. After a longer one, the next run stores them. */
+async function storeResults(scope: Scope, delayMs = 100): Promise<void> {
+  try {
+    await scope.forceCommit(({ calls }) =>
+      [...calls.values()].flatMap(({ result }) => (result ? { type: "message", message: result } : [])),
+    );
+  } catch (error) {
+    if (hasCode(error, "storage") && delayMs < 1000) await sleep(delayMs).then(() => storeResults(scope, delayMs * 2));
+  }
 }
 
 /** Keeps what was shown. An abort also closes the request, while a failure leaves it open for `resume`. */

@@ -2,7 +2,6 @@
 export { compactByHand } from "./compaction.js";
 export { effectsIn } from "./effects.js";
 export { withdrawFiltered } from "./filtered.js";
-export { readImage } from "./image.js";
 export { acceptOutput } from "./output.js";
 export { repairInput } from "./repair.js";
 export { trim, trimAfterOverflow } from "./trim.js";

@@ -1,6 +1,6 @@
 export { type Agent, createAgent } from "./agent.js";
 export type { Engine, Formatter, ModelRequest, ModelSettings, Reply, Tokenizer, ToolSpec } from "./engine.js";
-export type { Entry, Labels, SessionInfo } from "./entry.js";
+export type { Entry, Labels, SessionInfo, SessionStatus } from "./entry.js";
 export { AgentError, type ErrorCode, type ErrorInfo } from "./errors.js";
 export type { AgentEvent, EngineEvent, Progress, RunStatus, Warning } from "./events.js";
 export type { ImageInput, Input } from "./input.js";
@@ -26,6 +26,6 @@ export type { ModelCall, Plugin, RunCall, RunContext, ToolUse } from "./plugin.j
 export type { Approval, Decision, Pending, Question } from "./question.js";
 export type { Run, RunOptions, RunResult } from "./run.js";
 export type { Infer, Schema } from "./schema.js";
-export type { Session, SessionStatus } from "./session.js";
+export type { Session } from "./session.js";
 export type { Notice, Store } from "./store.js";
 export { type Tool, type ToolContext, type ToolResult, tool } from "./tool.js";

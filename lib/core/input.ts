@@ -1,5 +1,5 @@
 import { AgentError } from "./errors.js";
-import { loadExtras } from "./load-extras.js";
+import { readImage } from "./image.js";
 import type { ContentPart, TextPart } from "./message.js";
 
 export interface ImageInput {
@@ -19,7 +19,7 @@ export async function toContent(input: Input): Promise<ContentPart[]> {
   for (const part of Array.isArray(input) ? input : [input]) {
     const text: unknown = part?.type === "text" ? part.text : part;
     if (typeof text === "string") content.push({ type: "text", text });
-    else if (part?.type === "image") content.push(await (await loadExtras()).readImage(part));
+    else if (part?.type === "image") content.push(await readImage(part));
     else throw new AgentError("invalid_input", "Input must be a string, or an array of text and image parts.");
   }
   return content;

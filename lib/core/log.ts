@@ -1,3 +1,4 @@
+import { Halt } from "../runtime/halt.js";
 import { serial } from "../runtime/tasks.js";
 import { head } from "./clip.js";
 import { Conversation } from "./conversation.js";
@@ -17,9 +18,12 @@ export class Log {
   info!: SessionInfo;
   /** Rises when another writer is found to have moved the conversation on. A run must stop if it does. */
   epoch = 0;
+  /** Whether the store had the session, and has it no more. */
+  isGone = false;
   #length = 0;
   #format = 0;
   #last?: Entry;
+  #halt = new Halt();
   readonly #enqueue = serial();
   readonly #store: Store;
   readonly #onChange: (local: boolean) => void;
@@ -47,9 +51,12 @@ export class Log {
         // Each format only adds to the last, so migrating takes one entry. Labels and state need none.
         const outgrowsFormat = this.#format < FORMAT && changes.some(({ type }) => !HARMLESS.includes(type));
         if (!this.#length || outgrowsFormat) entries.unshift({ type: "session", format: FORMAT, at });
-        const info = entries.reduce((info, entry, index) => describe(info, entry, this.#length + index), this.info);
+        const info = entries.reduce<SessionInfo>((info, entry, index) => describe(info, entry, this.#length + index), {
+          ...this.info,
+          status: this.conversation.statusAfter(entries),
+        });
         try {
-          await this.#store.append(info.id, entries, this.#length, info);
+          await this.#halt.race(() => this.#store.append(info.id, entries, this.#length, info));
         } catch (error) {
           if (!hasCode(error, "conflict") || attempt === 20) storeFailed(error);
           await this.#pull();
@@ -60,6 +67,18 @@ export class Log {
         this.#onChange(true);
         return changes;
       }
+    });
+  }
+
+  /**
+   * Fails all that waits for the store, and shuts out the run. A write that lands after all is like another writer's:
+   * it fits the length that it names or is refused, and the next `sync` takes it in.
+   */
+  abandon(): void {
+    this.epoch++;
+    this.#halt.abort("it does not answer.");
+    this.#enqueue(async () => {
+      this.#halt = new Halt();
     });
   }
 
@@ -76,6 +95,7 @@ export class Log {
       this.#apply(entry, () => isInPlace && isSound(entry));
       this.info = describe(this.info, entry, this.#length - 1);
     }
+    this.info = { ...this.info, status: this.conversation.status };
   }
 
   #apply(entry: Entry, isReadable?: () => boolean): void {
@@ -89,17 +109,19 @@ export class Log {
     }
     this.#last = entry;
     this.#length++;
+    this.isGone = false;
   }
 
   async #pull(): Promise<void> {
     const { id } = this.info;
     const last = this.#last;
     // Reading the last known entry again shows whether the session was deleted meanwhile.
-    let entries = await this.#store.read(id, last ? this.#length - 1 : 0).catch(storeFailed);
+    let entries = await this.#halt.race(() => this.#store.read(id, last ? this.#length - 1 : 0)).catch(storeFailed);
     if (last) {
       if (entries[0]?.at !== last.at || entries[0].type !== last.type) {
         this.epoch++;
         this.#clear(id);
+        this.isGone = true;
         await this.#pull();
         return this.#onChange(false);
       }

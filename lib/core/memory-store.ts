@@ -9,6 +9,7 @@ export function memoryStore(): Store {
   return {
     ...localLocks(),
     ...localChannel<Notice>(),
+    takesEmptyAppend: true,
     async append(id, entries, expectedLength, info) {
       const log = sessions.get(id)?.log ?? [];
       if (log.length !== expectedLength) throw conflict(id);

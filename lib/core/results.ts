@@ -87,5 +87,5 @@ export function closeCalls({ calls }: Conversation, reason: "aborted" | "decline
     if (running || checkpoint !== undefined) return failureMessage(call, "outcome_unknown", OUTCOME_UNKNOWN);
     return failureMessage(call, "aborted", "The call was cancelled.");
   };
-  return Array.from(calls.values(), (open) => ({ type: "message", message: close(open) }));
+  return Array.from(calls.values(), (open) => ({ type: "message", message: open.result ?? close(open) }));
 }

@@ -17,6 +17,11 @@ export interface RunOptions<App = unknown, Output extends Schema = Schema> exten
   readonly app?: App;
   /** Fails the run with code `timeout`. Default: the agent's. */
   readonly timeoutMs?: number;
+  /**
+   * Runs even if the session is running elsewhere, as in a frozen tab. That run fails with code `conflict`, and a call
+   * that it had started is treated as after a crash.
+   */
+  readonly takeOver?: boolean;
   /** Another engine for this run. */
   readonly engine?: Engine;
   /** Asks for an answer that fits this schema, and gives it as `result.output`. */

@@ -1,4 +1,4 @@
-import { AgentError, messageOf } from "./errors.js";
+import { AgentError, messageOf, notLoaded } from "./errors.js";
 import { isObject, type JsonObject, toJson } from "./json.js";
 import { surelyFits } from "./quick-check.js";
 
@@ -77,6 +77,8 @@ export async function validate(schema: Schema, value: unknown): Promise<{ value?
 }
 
 async function validatePlain(schema: Schema, value: unknown): Promise<Verdict<unknown>> {
-  const issues = surelyFits(schema, value) ? [] : (await import("./json-schema.js")).findIssues(schema, value);
+  const issues = surelyFits(schema, value)
+    ? []
+    : (await import("./json-schema.js").catch(notLoaded)).findIssues(schema, value);
   return issues.length ? { issues } : { value };
 }

@@ -12,7 +12,7 @@ import type { Log } from "./log.js";
 import { type AssistantMessage, addUsage, callsOf, NO_USAGE, type Usage } from "./message.js";
 import type { RunContext } from "./plugin.js";
 import type { RunOptions } from "./run.js";
-import { conflict } from "./store.js";
+import { conflict, goneNote } from "./store.js";
 import { type Toolbox, toToolbox } from "./toolbox.js";
 
 type Decide = (conversation: Conversation) => readonly Change[];
@@ -85,7 +85,10 @@ export class Scope {
       this.usage = addUsage(this.usage, origin.usage);
     }
     this.#events.push(event);
-    this.#host.audience.publish(event);
+    const { audience, log } = this.#host;
+    // Once a run is shut out, the other tabs may be following another.
+    if (log.epoch === this.#epoch) audience.publish(event);
+    else audience.tell(event);
     for (const plugin of this.blueprint.plugins) if (plugin.onEvent) spawn(() => plugin.onEvent?.(event, this.context));
   }
 
@@ -126,7 +129,8 @@ export class Scope {
     const { log } = this.#host;
     const changes = await log
       .append((conversation) => {
-        if (log.epoch !== this.#epoch) throw conflict(log.info.id);
+        const { id } = log.info;
+        if (log.epoch !== this.#epoch) throw log.isGone ? new AgentError("conflict", goneNote(id)) : conflict(id);
         return this.ended ? [] : decide(conversation);
       })
       .catch((error: unknown) => this.fail(error));

@@ -4,10 +4,11 @@ import { logAnswer } from "./ask.js";
 import { Audience } from "./audience.js";
 import { chatStream, chatText } from "./chat.js";
 import type { Formatter } from "./engine.js";
-import type { Change, Labels, SessionInfo } from "./entry.js";
-import { AgentError } from "./errors.js";
+import type { Change, Labels, SessionInfo, SessionStatus } from "./entry.js";
+import { AgentError, hasCode } from "./errors.js";
 import type { AgentEvent } from "./events.js";
 import { startRun, type Task } from "./execute.js";
+import { hold } from "./hold.js";
 import type { Input } from "./input.js";
 import { type Json, toJson } from "./json.js";
 import { loadExtras } from "./load-extras.js";
@@ -20,10 +21,7 @@ import { toUserMessage } from "./request.js";
 import type { Run, RunOptions } from "./run.js";
 import type { Infer, Schema } from "./schema.js";
 import type { Host } from "./scope.js";
-import { busy, type Store, whileLocked } from "./store.js";
-
-/** `paused`: it waits for a person. `unfinished`: a crash, a failure or `steps` left work that `resume` will finish. */
-export type SessionStatus = "idle" | "running" | "paused" | "unfinished";
+import { busy, goneNote, type Store } from "./store.js";
 
 const CHANGE: AgentEvent = { type: "change" };
 
@@ -112,7 +110,10 @@ export class Session<App = unknown> {
   answer<const S extends Schema>(id: string, answer: Decision | Json, options?: RunOptions<App, S>): Run<Infer<S>> {
     const task: Task = async (scope) => {
       const pending = scope.conversation.pending.find((item) => item.id === id);
-      if (!pending) throw new AgentError("not_pending", `"${id}" is not pending. It may have been answered already.`);
+      if (!pending) {
+        const why = this.#log.isGone ? goneNote(this.id) : "It may have been answered already.";
+        throw new AgentError("not_pending", `"${id}" is not pending. ${why}`);
+      }
       await logAnswer(scope, pending, answer);
       return runPipeline(scope);
     };
@@ -200,24 +201,26 @@ export class Session<App = unknown> {
   }
 
   #run<Output>(options: RunOptions<App> | undefined, task: Task, ifBusy?: "wait"): Run<Output> {
-    const takeTurn = async (work: () => Promise<void>, signal: AbortSignal): Promise<void> => {
+    const takeTurn = async (work: () => Promise<void>, controller: AbortController): Promise<void> => {
+      const { signal } = controller;
       // Every run waits for one that is only tidying up, so that "stop, then ask again" works.
       while (this.#holding && (ifBusy === "wait" || this.#signal?.aborted)) await abortable(this.#holding, signal);
-      return this.#exclusively(work, signal);
+      return this.#exclusively(work, controller, options?.takeOver);
     };
     return startRun({ session: this, host: this.#host, takeTurn }, options ?? {}, task) as Run<Output>;
   }
 
-  async #exclusively(work: () => Promise<void>, signal?: AbortSignal): Promise<void> {
+  async #exclusively(work: () => Promise<void>, controller = new AbortController(), takeOver?: boolean): Promise<void> {
     if (this.#holding) throw busy(this.id);
-    this.#signal = signal;
-    const held = whileLocked(this.store, this.id, async () => {
+    this.#signal = controller.signal;
+    const held = hold(this.store, this.#log, controller, takeOver, async () => {
       this.#heldElsewhere = false;
       this.#audience.publish(CHANGE);
       await this.#log.sync();
       await work();
     }).finally(() => {
       this.#holding = undefined;
+      if (hasCode(controller.signal.reason, "conflict")) this.#audience.refreshSoon(); // To find who has it now.
       this.#audience.publish(CHANGE);
     });
     this.#holding = held.catch(() => {});

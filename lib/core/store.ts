@@ -1,3 +1,4 @@
+import type { LockOptions } from "../runtime/locks.js";
 import type { Entry, SessionInfo } from "./entry.js";
 import { AgentError, messageOf } from "./errors.js";
 import type { AgentEvent } from "./events.js";
@@ -9,13 +10,15 @@ export interface Store {
    * `conflict` unless the log has exactly `expectedLength` entries.
    */
   append(id: string, entries: readonly Entry[], expectedLength: number, info: SessionInfo): Promise<void>;
+  /** Whether `append` takes an empty list, to replace `info` alone. A list stores an old session's status so. */
+  readonly takesEmptyAppend?: boolean;
   /** The entries from index `from` (default 0) on. A missing session has none. */
   read(id: string, from?: number): Promise<readonly Entry[]>;
   /** In any order, without reading the logs. */
   list(): Promise<readonly SessionInfo[]>;
   remove(id: string): Promise<void>;
   /** Never waits. Resolves to a release function, or to `undefined` if taken. A lock must end with its process. */
-  lock(id: string): Promise<(() => Promise<void>) | undefined>;
+  lock(id: string, options?: LockOptions): Promise<(() => Promise<void>) | undefined>;
   /** Lets `session.status` tell a run elsewhere from a crashed one. */
   isLocked?(id: string): Promise<boolean>;
   /** With `watch`, shows a run live to the other holders of its session. */
@@ -35,6 +38,8 @@ export function conflict(id: string): AgentError {
   return new AgentError("conflict", `Session "${id}" was changed elsewhere. Look at it, then resume or send again.`);
 }
 
+export const goneNote = (id: string): string => `Session "${id}" was deleted, or the site's data was cleared.`;
+
 export function busy(id: string): AgentError {
   return new AgentError("busy", `Session "${id}" is running, here or in another tab. Wait for it, or steer it.`);
 }
@@ -49,13 +54,18 @@ export function storeFailed(cause: unknown): never {
     : new AgentError("storage", `The store failed: ${messageOf(cause)}`, { cause });
 }
 
-/** Does `work` while no run can start, or rejects with code `busy`. */
-export async function whileLocked<T>(store: Store, id: string, work: () => Promise<T>): Promise<T> {
-  const unlock = await store.lock(id).catch(storeFailed);
-  if (!unlock) throw busy(id);
+/** Does `work` while no run can start, or rejects with code `busy`. A takeover that gets no lock goes on without. */
+export async function whileLocked<T>(
+  store: Store,
+  id: string,
+  work: () => Promise<T>,
+  options?: LockOptions,
+): Promise<T> {
+  const unlock = await store.lock(id, options).catch(storeFailed);
+  if (!unlock && !options?.takeOver) throw busy(id);
   try {
     return await work();
   } finally {
-    await unlock();
+    await unlock?.();
   }
 }

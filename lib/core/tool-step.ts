@@ -36,6 +36,7 @@ async function settle(scope: Scope, open: OpenCall): Promise<void> {
   const { onToolError = "continue", maxResultLength = 120_000 } = scope.blueprint;
   const { call } = open;
   scope.context.signal.throwIfAborted();
+  if (open.result) return scope.commitFor(call.id, { type: "message", message: open.result });
   if (open.pending && (await answerInline(scope, open.pending)) === undefined) return;
 
   const startedAt = performance.now();
@@ -53,10 +54,11 @@ async function settle(scope: Scope, open: OpenCall): Promise<void> {
       stop = new AgentError("tool_failed", `Tool "${call.name}" failed: ${messageOf(cause)}`, { cause });
   }
   if (open.pending) return; // Even if a wrapper caught the pause.
+  scope.context.signal.throwIfAborted(); // Or the abort.
 
   const durationMs = Math.round(performance.now() - startedAt);
-  const message = await toToolMessage(call, result, maxResultLength);
-  await scope.commitFor(call.id, { type: "message", message: Object.assign(message, { durationMs }) });
+  open.result = Object.assign(await toToolMessage(call, result, maxResultLength), { durationMs });
+  await scope.commitFor(call.id, { type: "message", message: open.result });
   if (stop) throw stop;
 }
 
@@ -73,14 +75,15 @@ async function resolve(scope: Scope, open: OpenCall): Promise<ToolResult> {
     return { content: `Unknown tool "${call.name}". The tools are: ${names}.`, error: "invalid" };
   }
 
-  let checked = await check(tool, call.input);
+  let checked = await check(scope, tool, call.input);
   if (checked.refusal)
-    checked = await checkRepaired(tool, (specs[tools.indexOf(tool)] as ToolSpec).parameters, checked);
+    checked = await checkRepaired(scope, tool, (specs[tools.indexOf(tool)] as ToolSpec).parameters, checked);
   if (checked.refusal) return checked.refusal;
   const { input } = checked;
   let hasRun = false;
   const run = async (use: ToolUse): Promise<ToolResult> => {
-    const { value, refusal } = use.input === input && use.tool === tool ? checked : await check(use.tool, use.input);
+    const { value, refusal } =
+      use.input === input && use.tool === tool ? checked : await check(scope, use.tool, use.input);
     const result = refusal ?? (await approveAndRun(scope, open, use, value));
     hasRun ||= !result.error;
     return result;
@@ -102,16 +105,19 @@ interface Checked {
   readonly refusal?: ToolResult;
 }
 
-async function check(tool: Tool, input: JsonObject): Promise<Checked> {
+async function check(scope: Scope, tool: Tool, input: JsonObject): Promise<Checked> {
   if (!tool.input) return { input, value: {} };
-  const { value, problems } = await validate(tool.input, input);
+  const { value, problems } = await validate(tool.input, input).catch((error: unknown) => {
+    // A validator that did not load is no fault of the call, which stays open for `resume`.
+    throw hasCode(error, "network") ? scope.fail(error) : error;
+  });
   if (problems === undefined) return { input, value };
   const content = `Invalid input for "${tool.name}". Correct it and call again.\n${problems}`;
   return { input, refusal: { content, error: "invalid" } };
 }
 
 /** Offline, the code for repairs may not load, and the model is corrected instead. */
-async function checkRepaired(tool: Tool, schema: JsonObject, refused: Checked): Promise<Checked> {
+async function checkRepaired(scope: Scope, tool: Tool, schema: JsonObject, refused: Checked): Promise<Checked> {
   const extras = await loadExtras().catch(() => undefined);
-  return extras ? check(tool, extras.repairInput(schema, refused.input)) : refused;
+  return extras ? check(scope, tool, extras.repairInput(schema, refused.input)) : refused;
 }

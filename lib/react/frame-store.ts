@@ -1,3 +1,6 @@
+/** A hidden tab draws no frames, so a change waits no longer than this for one. */
+const LONGEST_WAIT_MS = 250;
+
 /** An external store for React whose snapshot changes at most once a frame, however often its source does. */
 export class FrameStore<Snapshot extends object> {
   readonly #listeners = new Set<() => void>();
@@ -24,12 +27,16 @@ export class FrameStore<Snapshot extends object> {
   invalidate(): void {
     if (this.#scheduled) return;
     this.#scheduled = true;
-    (globalThis.requestAnimationFrame ?? setTimeout)(() => {
+    const update = (): void => {
+      clearTimeout(timer);
+      if (frame) globalThis.cancelAnimationFrame?.(frame);
       this.#scheduled = false;
       const next = this.#read();
       if ((Object.keys(next) as (keyof Snapshot)[]).every((key) => next[key] === this.#snapshot[key])) return;
       this.#snapshot = next;
       for (const listener of this.#listeners) listener();
-    });
+    };
+    const frame = globalThis.requestAnimationFrame?.(update);
+    const timer = setTimeout(update, frame === undefined ? 0 : LONGEST_WAIT_MS);
   }
 }

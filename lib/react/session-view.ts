@@ -1,10 +1,11 @@
 import type { Agent } from "../core/agent.js";
+import type { SessionStatus } from "../core/entry.js";
 import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
 import type { AgentEvent, Warning } from "../core/events.js";
 import { addUsage, type Message, NO_USAGE, type Usage } from "../core/message.js";
 import type { Pending } from "../core/question.js";
 import type { Run, RunResult } from "../core/run.js";
-import type { Session, SessionStatus } from "../core/session.js";
+import type { Session } from "../core/session.js";
 import type { Store } from "../core/store.js";
 import { FrameStore } from "./frame-store.js";
 import { AT_REST, advance, type Live } from "./live.js";
@@ -14,6 +15,8 @@ export interface SessionSnapshot<App> extends Live {
   readonly session: Session<App> | undefined;
   /** `unavailable`: it could not be opened. See `error`. */
   readonly status: SessionStatus | "loading" | "unavailable";
+  /** Whether it is running, and no hook on this page started the run. `stop` cannot end that, but `takeOver` can. */
+  readonly runsElsewhere: boolean;
   /** A finished message keeps its identity, so a memoised component does not render it again. */
   readonly messages: readonly Message[];
   readonly pending: readonly Pending[];
@@ -99,13 +102,18 @@ export class SessionView<App> {
     );
     runs.delete(handle);
     if (result.error) this.#show(infoOf(result.error));
+    else this.frames.invalidate();
     return result;
   }
 
   stop(): boolean {
-    const runs = [...(runsByStore.get(this.#agent.store) ?? [])].filter(({ sessionId }) => sessionId === this.#id);
+    const runs = this.#runs();
     for (const run of runs) run.abort();
     return runs.length > 0;
+  }
+
+  #runs(): { abort(): void }[] {
+    return [...(runsByStore.get(this.#agent.store) ?? [])].filter(({ sessionId }) => sessionId === this.#id);
   }
 
   #open(): Promise<Session<App>> {
@@ -144,6 +152,7 @@ export class SessionView<App> {
       ...this.#summed,
       session,
       status,
+      runsElsewhere: status === "running" && !this.#runs().length,
       pending: session?.pending ?? NONE,
       error: this.#error,
       warnings: this.#warnings,

@@ -12,6 +12,9 @@ interface SessionList {
   readonly error: ErrorInfo | undefined;
 }
 
+/** A tab that dies says nothing, so a list with a running session is read again this often. */
+const POLL_MS = 1000;
+
 /** An agent's sessions, kept current as they change in any tab. */
 export function useSessionList({ store }: { readonly store: Store }): SessionList {
   const view = useMemo(() => new ListView(store), [store]);
@@ -30,9 +33,16 @@ class ListView {
     this.#store = store;
   }
 
-  follow(): (() => void) | undefined {
+  follow(): () => void {
     this.#refresh();
-    return this.#store.watch?.(({ event }) => event.type === "change" && this.#refresh());
+    const unwatch = this.#store.watch?.(({ event }) => event.type === "change" && this.#refresh());
+    const poll = setInterval(() => {
+      if (this.#list.sessions.some(({ status }) => status === "running")) this.#refresh();
+    }, POLL_MS);
+    return () => {
+      unwatch?.();
+      clearInterval(poll);
+    };
   }
 
   /** Changes that come during a read cost one more read between them. */

@@ -11,7 +11,7 @@ import { type SessionSnapshot, SessionView } from "./session-view.js";
 interface SessionActions<App> {
   send(input: Input, options?: RunOptions<App>): Promise<RunResult>;
   answer(id: string, answer: Decision | Json, options?: RunOptions<App>): Promise<RunResult>;
-  /** Resumes after a failure or a crash. */
+  /** Resumes: after a failure, a crash or a pause at the step limit, or from another tab with `takeOver`. */
   retry(options?: RunOptions<App>): Promise<RunResult>;
   /** Aborts the session's run, if this page started it, and returns whether it did. */
   stop(): boolean;

@@ -8,7 +8,7 @@ export class Halt {
   #stopped?: { readonly reason: unknown };
   #listener?: (reason: unknown) => void;
 
-  constructor(parent: AbortSignal | undefined) {
+  constructor(parent?: AbortSignal) {
     parent?.throwIfAborted();
     this.release = onAbort(parent, () => this.abort(parent?.reason));
   }

@@ -1,7 +1,11 @@
+import { awakeTime, freezes } from "./clock.js";
 import { abortable } from "./tasks.js";
 
 /** Past this, `setTimeout` overflows and fires at once. */
 const LONGEST_DELAY = 2 ** 31 - 1;
+
+/** A timer this late slept through a freeze that nothing announced, as in a worker or a suspended process. */
+const LATE_MS = 1000;
 
 export interface Timeout {
   /** Stops the clock until `wait` settles. */
@@ -9,7 +13,7 @@ export interface Timeout {
   clear(): void;
 }
 
-/** Calls `expire` after `ms`. `Infinity` never expires. */
+/** Calls `expire` after `ms`, not counting time spent frozen. `Infinity` never expires. */
 export function timeout(ms: number, expire: () => void): Timeout {
   let timer: ReturnType<typeof setTimeout> | undefined;
   let remaining = ms;
@@ -17,17 +21,23 @@ export function timeout(ms: number, expire: () => void): Timeout {
   let holds = 1;
   const resume = (): void => {
     if (--holds || remaining > LONGEST_DELAY) return;
-    since = performance.now();
-    timer = setTimeout(expire, remaining);
+    since = awakeTime();
+    const freezesBefore = freezes;
+    timer = setTimeout(() => {
+      hold();
+      if (freezes > freezesBefore) resume();
+      // What arrived during the sleep gets a moment to be heard.
+      else if (remaining < -LATE_MS) timer = setTimeout(expire, LATE_MS);
+      else expire();
+    }, remaining);
   };
   const hold = (): void => {
-    holds++;
+    if (!holds++) remaining -= awakeTime() - since;
     clearTimeout(timer);
   };
   resume();
   return {
     excluding(wait) {
-      if (!holds) remaining -= performance.now() - since;
       hold();
       return wait.finally(resume);
     },

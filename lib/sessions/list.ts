@@ -3,11 +3,12 @@ import type { SessionInfo } from "../core/entry.js";
 import { AgentError } from "../core/errors.js";
 import type { Session } from "../core/session.js";
 import { type Store, storeFailed, whileLocked } from "../core/store.js";
+import { announce } from "./logs.js";
+import { listWithStatus } from "./status.js";
 
-/** The most recently active first. It reads no log, so a damaged one hides nothing. */
+/** The most recently active first. It reads only logs that have no status yet, and a damaged one hides nothing. */
 export async function listSessions({ store }: { readonly store: Store }): Promise<SessionInfo[]> {
-  const sessions = await store.list().catch(storeFailed);
-  return sessions.filter((info) => typeof info?.id === "string").sort((a, b) => b.updatedAt - a.updatedAt);
+  return (await listWithStatus(store)).sort((a, b) => b.updatedAt - a.updatedAt);
 }
 
 /** Opens the most recently active session, if there is one. */
@@ -34,9 +35,4 @@ export async function findSession<App>(agent: Agent<App>, prefix: string): Promi
 export async function deleteSession({ store }: { readonly store: Store }, id: string): Promise<void> {
   await whileLocked(store, id, () => store.remove(id).catch(storeFailed));
   announce(store, id);
-}
-
-/** Tells the holders of a session, and any list, of a change made past them. */
-export function announce(store: Store, sessionId: string): void {
-  store.notify?.({ sessionId, sender: "", event: { type: "change" } });
 }

@@ -2,7 +2,6 @@ import type { Entry } from "../core/entry.js";
 import { AgentError } from "../core/errors.js";
 import { Log } from "../core/log.js";
 import { type Store, storeFailed } from "../core/store.js";
-import { announce } from "./list.js";
 
 /** A session's entries, unchecked. Rejects if there is no such session. */
 export async function readLog(store: Store, id: string): Promise<readonly Entry[]> {
@@ -22,4 +21,9 @@ export function replay(store: Store, id: string, entries: readonly Entry[]): Log
 export async function storeLog(store: Store, id: string, entries: readonly Entry[]): Promise<void> {
   await store.append(id, entries, 0, replay(store, id, entries).info).catch(storeFailed);
   announce(store, id);
+}
+
+/** Tells the holders of a session, and any list, of a change made past them. */
+export function announce(store: Store, sessionId: string): void {
+  store.notify?.({ sessionId, sender: "", event: { type: "change" } });
 }

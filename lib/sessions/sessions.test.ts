@@ -32,8 +32,8 @@ test("the list shows titles, tags and times, newest first, without reading a log
   await (await agent.session("abd")).update({ title: "Renamed", tags: ["work"], bookmarked: true });
   const read = vi.spyOn(agent.store, "read");
   expect(await sessions.listSessions(agent)).toEqual([
-    { id: "abc", title: "About abc", tags: [], bookmarked: false, createdAt: 1, updatedAt: 3 },
-    { id: "abd", title: "Renamed", tags: ["work"], bookmarked: true, createdAt: 2, updatedAt: 2 },
+    { id: "abc", title: "About abc", tags: [], bookmarked: false, createdAt: 1, updatedAt: 3, status: "idle" },
+    { id: "abd", title: "Renamed", tags: ["work"], bookmarked: true, createdAt: 2, updatedAt: 2, status: "idle" },
   ]);
   expect(read).not.toHaveBeenCalled();
   expect([(await sessions.lastSession(agent)).id, (await sessions.findSession(agent, "abd")).id]).toEqual([

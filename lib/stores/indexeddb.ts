@@ -64,6 +64,7 @@ export function indexedDbStore({ name = "tabagent" }: IndexedDbOptions = {}): St
   return {
     ...originLocks(`tabagent:${name}:`),
     ...originChannel<Notice>(`tabagent:${name}`),
+    takesEmptyAppend: true,
 
     append: (id, entries, expectedLength, info) =>
       transact("readwrite", async (store, isRetry) => {

@@ -1,5 +1,8 @@
 import { serial, spawn } from "../runtime/tasks.js";
 
+const FIRST_RETRY_MS = 50;
+const LONGEST_RETRY_MS = 2000;
+
 interface Queryable {
   query(text: string, values?: unknown[]): Promise<{ readonly rows: readonly unknown[] }>;
   on?(event: "error", listener: () => void): unknown;
@@ -25,6 +28,7 @@ export class Connections {
   /** The locks that runs here hold, each with the client that has it. A dropped client has it no more. */
   readonly #locks = new Map<string, PooledClient>();
   #client?: PooledClient;
+  #isRecovering = false;
 
   constructor(pool: PostgresPool) {
     this.#pool = pool;
@@ -53,11 +57,26 @@ export class Connections {
 
   /** Takes back the locks of a dropped connection, where no other worker has them by now. */
   async restoreLocks(): Promise<void> {
-    const lost = (): string[] => [...this.#locks].flatMap(([key, holder]) => (holder === this.#client ? [] : key));
-    if (!lost().length) return;
+    if (!this.#lost().length) return;
     await this.#use(async (client) => {
-      for (const key of lost()) await this.#take(client, key);
-    }).catch(() => {}); // The next append tries again.
+      for (const key of this.#lost()) await this.#take(client, key);
+    }).catch(() => {}); // `#recover` tries again.
+  }
+
+  #lost(): string[] {
+    return [...this.#locks].flatMap(([key, holder]) => (holder === this.#client ? [] : key));
+  }
+
+  /** Keeps trying, ever less often, until each lost lock is back or its run has ended. */
+  async #recover(): Promise<void> {
+    if (this.#isRecovering) return;
+    this.#isRecovering = true;
+    for (let delayMs = FIRST_RETRY_MS; this.#lost().length; delayMs = Math.min(delayMs * 2, LONGEST_RETRY_MS)) {
+      await this.restoreLocks();
+      // Uneven, so that workers do not all come back at once. The wait alone does not keep a process alive.
+      await new Promise((resolve) => setTimeout(resolve, delayMs * (1 - Math.random() / 2)).unref?.());
+    }
+    this.#isRecovering = false;
   }
 
   async #take(client: PooledClient, key: string): Promise<boolean> {
@@ -82,7 +101,7 @@ export class Connections {
       try {
         return await work(client);
       } catch (error) {
-        if (isDropped(error)) this.#giveBack(true);
+        if (isDropped(error)) this.#drop();
         throw error;
       } finally {
         if (!this.#locks.size) this.#giveBack();
@@ -106,7 +125,7 @@ export class Connections {
 
   readonly #drop = (): void => {
     this.#giveBack(true);
-    spawn(() => this.restoreLocks());
+    spawn(() => this.#recover());
   };
 }
 

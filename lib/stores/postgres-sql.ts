@@ -39,7 +39,8 @@ export const READ = `
   from tabagent_sessions left join tabagent_entries on session_id = id and position >= $2
   where id = $1 order by position`;
 
-export const LIST = "select info from tabagent_sessions";
+/** Ordered, since an update moves a row, and sessions of the same time would swap places. */
+export const LIST = "select info from tabagent_sessions order by id";
 
 export const REMOVE = "delete from tabagent_sessions where id = $1";
 

@@ -50,6 +50,7 @@ export function postgresStore(pool: PostgresPool): Store {
 
   return {
     ...localChannel<Notice>(),
+    takesEmptyAppend: true,
 
     async append(id, entries, expectedLength, info) {
       const lines = entries.map((entry) => JSON.stringify(entry)).join("\n");

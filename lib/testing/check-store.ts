@@ -62,6 +62,16 @@ const RULES: Record<string, (store: Store, id: string, other: string) => Promise
     same(await store.read(id), ["a", "b"].map(entry));
     same(await listed(store, id), [infoOf(id, "b")]);
   },
+  async "an empty append, if the store says that it takes one, replaces only the info"(store, id) {
+    if (!store.takesEmptyAppend) return;
+    await add(store, id, ["a"], 0);
+    const info: SessionInfo = { ...infoOf(id), status: "paused" };
+    await store.append(id, [], 1, info);
+    same(await outcomeOf(add(store, id, [], 2)), "conflict");
+    same(await listed(store, id), [info]);
+    await add(store, id, ["b"], 1);
+    same(await store.read(id), ["a", "b"].map(entry));
+  },
   async "of racing appends, exactly one lands"(store, id) {
     for (const length of [0, 2]) {
       const outcomes = await Promise.all(

@@ -1,4 +1,5 @@
 import { messageOf } from "../../core/errors.js";
+import { awakeTime } from "../../runtime/clock.js";
 import { Halt } from "../../runtime/halt.js";
 import { type Timeout, timeout } from "../../runtime/time.js";
 import { LOCAL_HOST } from "../facts/facts.js";
@@ -19,10 +20,10 @@ export async function exchange(
   const { signal } = halt;
 
   // One timer that looks at the clock, since resetting a timer for every chunk costs more than parsing it.
-  let heardAt = performance.now();
+  let heardAt = awakeTime();
   let watchdog: Timeout;
   const watch = (): void => {
-    const left = heardAt + stallMs - performance.now();
+    const left = heardAt + stallMs - awakeTime();
     if (left > 0) watchdog = timeout(left, watch);
     else
       halt.abort(new Failure("timeout", `The server was silent for ${stallMs} ms. Resume, or raise stallTimeoutMs.`));
@@ -37,7 +38,7 @@ export async function exchange(
         throw new Failure("network", adviceFor(new URL(url)), messageOf((error as Error | undefined)?.cause ?? error));
       });
     await readResponse(response, decoder, halt, () => {
-      heardAt = performance.now();
+      heardAt = awakeTime();
     });
     init.signal.throwIfAborted();
   } catch (error) {

@@ -1,8 +1,10 @@
-import type { CallToolResult, Client, Progress, Tool, Transport } from "@modelcontextprotocol/client";
+import type { CallToolResult, Client, Progress, RequestOptions, Tool, Transport } from "@modelcontextprotocol/client";
 import { AgentError } from "../../core/errors.js";
 import type { JsonObject } from "../../core/json.js";
 import { MAY_HAVE_RUN } from "../../core/results.js";
+import { Halt } from "../../runtime/halt.js";
 import { abortable, serial, spawn } from "../../runtime/tasks.js";
+import { timeout } from "../../runtime/time.js";
 import { isExpired, isInDoubt, isVersionRefused, missingClient, type Place, toFailure } from "./failure.js";
 
 /** @internal */
@@ -14,6 +16,8 @@ export interface Server extends Place {
 }
 
 const MAX_PAGES = 1000;
+/** The client hands its timeout to `setTimeout`, which takes no more. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** @internal One server's client. If the server restarts or forgets the session, the next call connects again. */
 export class Connection {
@@ -32,7 +36,7 @@ export class Connection {
 
   constructor(server: Server, timeoutMs: number, onTools: (tools: readonly Tool[]) => void) {
     this.#server = server;
-    this.#timeout = Math.min(timeoutMs, 2 ** 31 - 1); // The client hands it to `setTimeout`.
+    this.#timeout = Math.min(timeoutMs, LONGEST_TIMEOUT_MS);
     this.#onTools = onTools;
   }
 
@@ -61,11 +65,12 @@ export class Connection {
   ): Promise<CallToolResult> {
     // The client would throw away a result that misses its schema, and the call would look as if it had not run.
     const toolDefinition = { ...tool, outputSchema: undefined };
-    const options = { signal, onprogress, toolDefinition, timeout: this.#timeout, resetTimeoutOnProgress: true };
     for (let attempt = 1; ; attempt++) {
       const client = await this.open();
       try {
-        const result = await client.callTool({ name: tool.name, arguments: input }, options);
+        const result = await this.#timed(signal, onprogress, (options) =>
+          client.callTool({ name: tool.name, arguments: input }, { ...options, toolDefinition }),
+        );
         await this.#listing; // If the call changed the tools, the next step sees them.
         return result;
       } catch (error) {
@@ -92,6 +97,30 @@ export class Connection {
     for (const client of clients) await client?.close();
   }
 
+  /** Keeps the time in the client's place, whose own timer would count time spent frozen. Progress starts it anew. */
+  async #timed<T>(
+    signal: AbortSignal | undefined,
+    onprogress: ((update: Progress) => void) | undefined,
+    request: (options: RequestOptions) => Promise<T>,
+  ): Promise<T> {
+    const halt = new Halt(signal);
+    const expire = (): void => halt.abort(toFailure({ code: "REQUEST_TIMEOUT" }, this.#server));
+    let timer = timeout(this.#timeout, expire);
+    const hear = (update: Progress): void => {
+      timer.clear();
+      timer = timeout(this.#timeout, expire);
+      onprogress?.(update);
+    };
+    try {
+      return await halt.race(() =>
+        request({ signal: halt.signal, timeout: LONGEST_TIMEOUT_MS, onprogress: onprogress && hear }),
+      );
+    } finally {
+      timer.clear();
+      halt.release();
+    }
+  }
+
   #retire(client: Client): void {
     if (client !== this.#client) return;
     spawn(() => this.#retired?.close());
@@ -111,7 +140,8 @@ export class Connection {
     );
     try {
       signal?.throwIfAborted();
-      await abortable(client.connect(await this.#server.transport(), { timeout: this.#timeout, signal }), signal);
+      const transport = await this.#server.transport();
+      await this.#timed(signal, undefined, (options) => client.connect(transport, options));
       await this.#inTurn(() => this.#list(client, signal));
     } catch (error) {
       await client.close();
@@ -123,7 +153,9 @@ export class Connection {
 
   async #list(client: Client, signal?: AbortSignal): Promise<void> {
     if (!client.getServerCapabilities()?.tools) return;
-    const { tools } = await client.listTools(undefined, { cacheMode: "refresh", timeout: this.#timeout, signal });
+    const { tools } = await this.#timed(signal, undefined, (options) =>
+      client.listTools(undefined, { ...options, cacheMode: "refresh" }),
+    );
     if (!this.#closed) this.#onTools(tools);
   }
 

@@ -2,6 +2,7 @@ import { AgentError, messageOf } from "../../core/errors.js";
 import type { Tool } from "../../core/tool.js";
 import { assertUnique, toToolbox } from "../../core/toolbox.js";
 import { readBody } from "../../runtime/body.js";
+import { timeout } from "../../runtime/time.js";
 import {
   type FileProblem,
   type FolderOptions,
@@ -84,16 +85,22 @@ function fromUrl(url: string | URL): Source {
         .split("/")
         .at(-1) ?? "",
     async read() {
-      const response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) }).catch((cause: unknown) => {
-        throw new Error(`The request failed (${messageOf(cause)}). Check the URL, and that CORS allows it.`, { cause });
-      });
-      if (!response.ok) {
-        response.body?.cancel().catch(() => {});
-        throw new Error(`The server answered with HTTP ${response.status}.`);
-      }
-      const { bytes, truncated } = await readBody(response, MAX_FILE_BYTES);
-      if (truncated) throw tooLarge();
-      return bytes;
+      const controller = new AbortController();
+      const timer = timeout(FETCH_TIMEOUT_MS, () => controller.abort(new Error("The server took too long.")));
+      return download(url, controller.signal).finally(timer.clear);
     },
   };
+}
+
+async function download(url: string | URL, signal: AbortSignal): Promise<Uint8Array> {
+  const response = await fetch(url, { signal }).catch((cause: unknown) => {
+    throw new Error(`The request failed (${messageOf(cause)}). Check the URL, and that CORS allows it.`, { cause });
+  });
+  if (!response.ok) {
+    response.body?.cancel().catch(() => {});
+    throw new Error(`The server answered with HTTP ${response.status}.`);
+  }
+  const { bytes, truncated } = await readBody(response, MAX_FILE_BYTES);
+  if (truncated) throw tooLarge();
+  return bytes;
 }

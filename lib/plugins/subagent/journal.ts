@@ -16,6 +16,11 @@ interface Page {
 
 type State = Pick<Session, "getState">;
 
+/** Results that the store did not take, by the parent's session object and the page's key. */
+const unwritten = new WeakMap<Session, Map<string, Page>>();
+
+const isResult = (entry: Entry): boolean => entry.type === "message" && entry.message.role === "tool";
+
 const keyOf = (child: string, index: number): string => `subagent/${child}/${index}`;
 
 function pagesOf(state: State, child: string): Page[] {
@@ -73,6 +78,12 @@ export class Journal {
     remove: async () => {},
   };
 
+  /** Writes the results that an earlier attempt at this call could not. */
+  async catchUp(): Promise<void> {
+    const page = unwritten.get(this.#parent)?.get(keyOf(this.#child, this.#pages.length));
+    if (page?.callId === this.#callId) await this.#write(page);
+  }
+
   end(outcome: Outcome): Promise<void> {
     return this.#write({ callId: this.#callId, entries: [], outcome });
   }
@@ -81,11 +92,15 @@ export class Journal {
     // If the parent failed or timed out, the log stays as a crash would leave it, and `resume` picks the child up.
     if (!hasCode(this.#signal.reason, "aborted")) this.#signal.throwIfAborted();
     const index = this.#pages.length;
-    await this.#parent.setState<Page>(keyOf(this.#child, index), (taken) => {
+    const key = keyOf(this.#child, index);
+    const kept = unwritten.get(this.#parent) ?? new Map<string, Page>();
+    if (page.entries.length && page.entries.every(isResult)) unwritten.set(this.#parent, kept.set(key, page));
+    await this.#parent.setState<Page>(key, (taken) => {
       // An aborted child tidies up late. By then its parent may have been reset, deleted or run elsewhere.
       if (taken || (index && !this.#parent.getState(keyOf(this.#child, index - 1)))) throw conflict(this.#parent.id);
       return page;
     });
+    kept.delete(key);
     this.#pages.push(page);
   }
 }

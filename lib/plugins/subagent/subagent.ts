@@ -1,5 +1,5 @@
 import type { Agent } from "../../core/agent.js";
-import { AgentError } from "../../core/errors.js";
+import { AgentError, hasCode } from "../../core/errors.js";
 import { callsOf } from "../../core/message.js";
 import { assertPositive } from "../../core/options.js";
 import type { Run, RunResult } from "../../core/run.js";
@@ -60,7 +60,15 @@ export function subagent<App = unknown>(options: SubagentOptions<App>): Tool<App
     async run({ task }, context) {
       const inTurn = (persistent && queues.get(context.session)) || serial();
       if (persistent) queues.set(context.session, inTurn);
-      const outcome = await inTurn(() => delegate(options as SubagentOptions, task, context));
+      const outcome = await inTurn(async () => {
+        const attempt = (): Promise<Outcome> => delegate(options as SubagentOptions, task, context);
+        return attempt().catch(async (error: unknown) => {
+          if (!hasCode(error, "storage")) throw error;
+          // If the store is still down, this fails the parent's run, and leaves the call open for `resume`.
+          await context.saveCheckpoint(true);
+          return attempt();
+        });
+      });
       if ("text" in outcome) return outcome.text;
       throw new AgentError(outcome.error.code, `Subagent "${name}" gave no answer. ${outcome.error.message}`);
     },
@@ -87,6 +95,7 @@ async function delegate(options: SubagentOptions, task: string, context: ToolCon
     return { error: { code: "busy", message: "It was busy with another task, and did not start. Call it again." } };
   }
 
+  await journal.catchUp();
   nesting.set(store, { depth, limit });
   const blueprint = typeof agent === "function" ? agent() : agent;
   const child = await blueprint
@@ -123,6 +132,7 @@ async function drive(
     if (journal.entries.some(({ type }) => type === "start")) await context.saveCheckpoint(true);
     result = await follow(child.answer(pending.id, await relay(name, pending, context), options));
   }
+  if (hasCode(result.error, "storage")) throw result.error;
   return outcomeOf(result, child.messages.at(-1));
 }
 

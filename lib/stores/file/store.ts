@@ -63,6 +63,7 @@ export function fileStore(dir: string | URL): Store {
 
   return {
     ...localChannel<Notice>(),
+    takesEmptyAppend: true,
     append: (id, ...change) => inTurn(id, (files) => files.append(...change)).catch(explain),
     read: (id, from = 0) =>
       filesOf(id)
