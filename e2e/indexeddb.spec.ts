@@ -38,7 +38,7 @@ test("an append is all or nothing, and the log starts with its format", async ({
     const failed = agent.store.append("s", [{ type: "stop" }, { uncloneable() {} }], 2, {}).catch(({ code }) => code);
     return [await failed, await agent.store.read("s")];
   });
-  expect([failure, log]).toMatchObject(["storage", [{ type: "session", format: 1 }, { type: "context" }]]);
+  expect([failure, log]).toMatchObject(["storage", [{ type: "session", format: 2 }, { type: "context" }]]);
 });
 
 test("a connection that was closed without notice is reopened", async ({ page }) => {

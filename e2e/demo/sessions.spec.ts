@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { driver, expect, playing, test } from "../support/demo.ts";
 import { crash } from "../support/fixtures.ts";
-import { never } from "../support/helpers.ts";
+import { call, never } from "../support/helpers.ts";
 import { longSession } from "../support/long-session.js";
 
 async function importChat(page, demo, files) {
@@ -100,4 +100,45 @@ test("in a 2,000-message session, a streaming reply touches nothing but itself",
   expect(await page.evaluate(() => touched)).toBe(0);
   await page.getByRole("button", { name: "Show earlier messages" }).click();
   await expect(page.getByRole("article")).toHaveCount(202);
+});
+
+test("a chat is taken over from another tab, and the list shows how it stands", async ({
+  page,
+  context,
+  demo,
+  strict,
+}) => {
+  const stuck = { text: "Partly there", hold: never() };
+  await demo.connect((await strict(playing(stuck, stuck))).baseURL);
+  const otherPage = await context.newPage();
+  const other = driver(otherPage);
+  await other.open();
+  await expect(otherPage.getByText("What shall we work on?")).toBeVisible();
+  await other.say("go");
+  const row = demo.chats.getByRole("listitem");
+  await expect(row).toHaveText("goRunning");
+  await expect(demo.button("Take over")).toBeVisible();
+  await demo.button("Take over").click();
+  await expect(other.button("Take over")).toBeVisible();
+  await expect(demo.button("Take over")).toBeHidden();
+  await expect(page.getByRole("alert")).toBeHidden();
+  await expect(demo.log).toHaveText(/^go\s*Partly$/);
+  await page.reload();
+  await expect(row).toHaveText("goUnfinished");
+  await demo.button("Resume").click();
+  await expect(other.log).toHaveText(/^go\s*ok 2$/);
+  await expect(row).toHaveText("go");
+});
+
+test("at the step limit a chat pauses, and Continue goes on, even after a reload", async ({ page, demo, strict }) => {
+  const steps = Array.from({ length: 40 }, (_, index) => ({ calls: [call("glob", { pattern: `*.${index}` })] }));
+  await demo.connect((await strict(playing(...steps))).baseURL, { contextWindow: 100_000 });
+  await demo.say("go");
+  await expect(demo.button("Continue")).toBeVisible({ timeout: 60_000 });
+  await page.reload();
+  await expect(demo.chats.getByRole("listitem")).toHaveText("goPaused");
+  await expect(demo.button("Continue")).toBeVisible();
+  await demo.button("Continue").click();
+  await expect(demo.log).toContainText("ok 40");
+  await expect(demo.button("Continue")).toBeHidden();
 });

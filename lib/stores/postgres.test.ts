@@ -3,7 +3,7 @@ import pg from "pg";
 import { createAgent } from "tabagent";
 import { postgresStore } from "tabagent/postgres";
 import { checkStore, scripted } from "tabagent/testing";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { calls, gate, results, simple } from "../../e2e/support/helpers.ts";
 import { expectNoRepeatedEffect, scratchSchema, startWorker } from "../../e2e/support/stores.ts";
 
@@ -95,6 +95,38 @@ describe("on PGlite", () => {
     isUp = true;
     expect(await store.read("s")).toEqual([]);
   });
+});
+
+test("after a restart, a lock is asked for ever less often until it is back, and no more once it is released", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  let [isUp, taken, refused, drop] = [true, 0, 0];
+  const query = async (text) => {
+    if (text.includes("pg_try_advisory_lock")) taken++;
+    return { rows: [{ key: "1" }] };
+  };
+  const on = (_, listener) => {
+    drop = listener;
+  };
+  const connect = async () => (isUp ? { query, on, release() {} } : Promise.reject(new Error(`Refusal ${++refused}`)));
+  const unlock = await postgresStore({ query, connect }).lock("a");
+  const goDown = () => {
+    isUp = false;
+    drop();
+    return vi.advanceTimersByTimeAsync(60_000);
+  };
+
+  await goDown();
+  expect(refused).toBeLessThan(70);
+  isUp = true;
+  await vi.runAllTimersAsync();
+  expect(taken).toBe(2);
+
+  await goDown();
+  await unlock();
+  isUp = true;
+  await vi.runAllTimersAsync();
+  expect(taken).toBe(2);
 });
 
 test("what is not a pool is a clear error", () => {
