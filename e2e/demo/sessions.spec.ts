@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { driver, expect, playing, test } from "../support/demo.ts";
+import { driver, expect, HOSTED, playing, test } from "../support/demo.ts";
 import { crash } from "../support/fixtures.ts";
 import { call, never } from "../support/helpers.ts";
 import { longSession } from "../support/long-session.js";
@@ -131,8 +131,8 @@ test("a chat is taken over from another tab, and the list shows how it stands", 
 });
 
 test("at the step limit a chat pauses, and Continue goes on, even after a reload", async ({ page, demo, strict }) => {
-  const steps = Array.from({ length: 40 }, (_, index) => ({ calls: [call("glob", { pattern: `*.${index}` })] }));
-  await demo.connect((await strict(playing(...steps))).baseURL, { contextWindow: 100_000 });
+  const steps = Array.from({ length: 40 }, (_, index) => ({ calls: [call("grep", { pattern: `word${index}` })] }));
+  await demo.connect((await strict(playing(...steps))).baseURL, HOSTED);
   await demo.say("go");
   await expect(demo.button("Continue")).toBeVisible({ timeout: 60_000 });
   await page.reload();
@@ -140,5 +140,6 @@ test("at the step limit a chat pauses, and Continue goes on, even after a reload
   await expect(demo.button("Continue")).toBeVisible();
   await demo.button("Continue").click();
   await expect(demo.log).toContainText("ok 40");
+  await expect(demo.log).not.toContainText("Invalid call");
   await expect(demo.button("Continue")).toBeHidden();
 });
