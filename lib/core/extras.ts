@@ -3,6 +3,5 @@ export { compact, compactByHand } from "./compaction.js";
 export { tokenCounter } from "./count.js";
 export { effectsIn, noteOnSteps } from "./effects.js";
 export { withdrawFiltered } from "./filtered.js";
-export { readImage } from "./image.js";
 export { acceptOutput } from "./output.js";
 export { repairInput } from "./repair.js";
