@@ -15,7 +15,9 @@ import { scratchFolder } from "./support/stores.ts";
 const second = readFileSync(new URL("fixtures/format-2.json", import.meta.url), "utf8");
 
 test("the fixtures have every kind of entry", () => {
-  const declared = readFileSync(new URL("../lib/core/entry.ts", import.meta.url), "utf8").matchAll(/type: "(\w+)"/g);
+  const declared = readFileSync(new URL("../lib/core/log/entry.ts", import.meta.url), "utf8").matchAll(
+    /type: "(\w+)"/g,
+  );
   const all = [...entries, ...JSON.parse(second).entries];
   expect(new Set(all.map(({ type }) => type))).toEqual(new Set(Array.from(declared, ([, type]) => type)));
 });
@@ -98,7 +100,8 @@ test("a session of format 2 opens whole, and carries on", async () => {
   expect(lines(engine.requests[0].messages)).toEqual([
     "user: Weather?",
     "assistant: ",
-    "assistant: It snows.",
+    "assistant: It snows.[image omitted]",
+    expect.stringContaining('mail {"to":"Bo"}'),
     expect.stringContaining('mail {"to":"Ada"}'),
     "user: Next",
   ]);

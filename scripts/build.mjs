@@ -2,6 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
+import { keepEagerModulesTogether } from "./eager-modules.mjs";
 import { root, run } from "./shell.mjs";
 
 const dist = join(root, "dist");
@@ -35,7 +36,7 @@ const sharedErrorClass = {
   name: "shared-error-class",
   resolveId: (id) => (id === "./tabagent.js" ? { id, external: true } : null),
   load(id) {
-    if (id !== join(dist, "core", "errors.js")) return null;
+    if (id !== join(dist, "core", "values", "errors.js")) return null;
     const helpers = readFileSync(id, "utf8").replace("export class AgentError ", "class Unused ");
     return `import { AgentError } from "./tabagent.js"; export { AgentError }; ${helpers}`;
   },
@@ -51,3 +52,5 @@ await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [
 // The model runtime makes this folder ready to copy. It is too large for the npm package, whose users copy their own.
 run("node", "dist/engines/local/copy-runtime.js", "dist/browser");
 writeFileSync(join(browser, ".npmignore"), "local-runtime\n");
+
+keepEagerModulesTogether(dist);

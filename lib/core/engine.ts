@@ -1,6 +1,6 @@
-import type { EngineEvent } from "./events.js";
-import type { Json, JsonObject } from "./json.js";
-import type { AssistantPart, FinishReason, Message, ToolCall, Usage } from "./message.js";
+import type { EngineEvent } from "./values/events.js";
+import type { Json, JsonObject } from "./values/json.js";
+import type { AssistantPart, FinishReason, Message, ToolCall, Usage } from "./values/message.js";
 
 /** One model call: a request in, deltas out, a reply back. */
 export interface Engine {

@@ -1,12 +1,12 @@
 import type { Engine, ModelRequest, Reply } from "./engine.js";
-import type { AgentEvent } from "./events.js";
-import type { Input } from "./input.js";
-import type { JsonObject } from "./json.js";
-import type { AssistantMessage } from "./message.js";
-import type { Approval } from "./question.js";
 import type { RunResult } from "./run.js";
 import type { Session } from "./session.js";
 import type { Tool, ToolResult } from "./tool.js";
+import type { AgentEvent } from "./values/events.js";
+import type { Input } from "./values/input.js";
+import type { JsonObject } from "./values/json.js";
+import type { AssistantMessage } from "./values/message.js";
+import type { Approval } from "./values/question.js";
 
 export interface RunContext<App = unknown> {
   readonly session: Session;
@@ -69,15 +69,4 @@ export interface Plugin<App = unknown> {
   readonly onEvent?: (event: AgentEvent, context: RunContext<App>) => unknown;
   /** Keeps a tool, which has a name too, from passing for a plugin. */
   readonly run?: never;
-}
-
-export function wrap<In extends RunContext, Out>(
-  plugins: readonly Plugin[],
-  pick: (plugin: Plugin) => Wrapper<In, Out> | undefined,
-  innermost: (input: In) => Promise<Out>,
-): (input: In) => Promise<Out> {
-  return plugins.reduceRight((next, plugin) => {
-    const wrapper = pick(plugin);
-    return wrapper ? async (input: In) => wrapper.call(plugin, input, next) : next;
-  }, innermost);
 }

@@ -1,9 +1,9 @@
 import type { Engine, ModelSettings } from "./engine.js";
-import type { AgentError } from "./errors.js";
-import type { AgentEvent, RunStatus } from "./events.js";
-import type { FinishReason, Usage } from "./message.js";
-import type { Pending } from "./question.js";
-import type { Schema } from "./schema.js";
+import type { Schema } from "./schema/schema.js";
+import type { AgentError } from "./values/errors.js";
+import type { AgentEvent, RunStatus } from "./values/events.js";
+import type { FinishReason, Usage } from "./values/message.js";
+import type { Pending } from "./values/question.js";
 
 /** Model settings given here overrule the agent's. */
 export interface RunOptions<App = unknown, Output extends Schema = Schema> extends ModelSettings {

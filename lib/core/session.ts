@@ -1,27 +1,27 @@
 import { abortable } from "../runtime/tasks.js";
-import type { Blueprint } from "./agent.js";
-import { logAnswer } from "./ask.js";
-import { Audience } from "./audience.js";
-import { chatStream, chatText } from "./chat.js";
+import type { Blueprint, CompactionOptions } from "./agent.js";
+import { logAnswer } from "./calls/ask.js";
 import type { Formatter } from "./engine.js";
-import type { Change, Labels, SessionInfo, SessionStatus } from "./entry.js";
-import { AgentError, hasCode } from "./errors.js";
-import type { AgentEvent } from "./events.js";
-import { startRun, type Task } from "./execute.js";
-import { hold } from "./hold.js";
-import type { Input } from "./input.js";
-import { type Json, toJson } from "./json.js";
-import { loadExtras } from "./load-extras.js";
-import { Log } from "./log.js";
-import type { Message } from "./message.js";
-import type { CompactionOptions } from "./options.js";
-import { runPipeline } from "./pipeline.js";
-import type { Decision, Pending } from "./question.js";
-import { toUserMessage } from "./request.js";
+import type { Change, Labels, SessionInfo, SessionStatus } from "./log/entry.js";
+import { Log } from "./log/log.js";
+import { busy, goneNote, type Store } from "./log/store.js";
+import { chatStream, chatText } from "./loop/chat.js";
+import { startRun, type Task } from "./loop/lifecycle.js";
+import { hold } from "./loop/lock.js";
+import { runPipeline } from "./loop/moves.js";
 import type { Run, RunOptions } from "./run.js";
-import type { Infer, Schema } from "./schema.js";
-import type { Host } from "./scope.js";
-import { busy, goneNote, type Store } from "./store.js";
+import type { Infer, Schema } from "./schema/schema.js";
+import { Audience } from "./scope/audience.js";
+import { preambleOf } from "./scope/plugins.js";
+import type { Host } from "./scope/scope.js";
+import { AgentError, hasCode } from "./values/errors.js";
+import type { AgentEvent } from "./values/events.js";
+import type { Input } from "./values/input.js";
+import { toUserMessage } from "./values/input.js";
+import { type Json, toJson } from "./values/json.js";
+import type { Message } from "./values/message.js";
+import type { Decision, Pending } from "./values/question.js";
+import { Prompt } from "./window/prompt.js";
 
 const CHANGE: AgentEvent = { type: "change" };
 
@@ -144,7 +144,7 @@ export class Session<App = unknown> {
   /** Has the model summarise the older messages now. */
   compact(options?: CompactionOptions & RunOptions<App>): Run {
     return this.#run(options, async (scope) => {
-      await (await loadExtras()).compactByHand(scope, options);
+      await new Prompt(scope, await preambleOf(scope)).compact(options);
       return { status: "done" };
     });
   }

@@ -1,10 +1,10 @@
-import type { AgentEvent, Progress } from "./events.js";
-import type { Input } from "./input.js";
-import type { Json } from "./json.js";
-import type { ToolErrorKind } from "./message.js";
 import type { RunContext } from "./plugin.js";
-import type { Approval, Question } from "./question.js";
-import type { Infer, Schema } from "./schema.js";
+import type { Infer, Schema } from "./schema/schema.js";
+import type { AgentEvent, Progress } from "./values/events.js";
+import type { Input } from "./values/input.js";
+import type { Json } from "./values/json.js";
+import type { ToolErrorKind } from "./values/message.js";
+import type { Approval, Question } from "./values/question.js";
 
 export interface ToolContext<App = unknown> extends RunContext<App> {
   /** The same on every attempt and after a reload, so it serves as an idempotency key. */

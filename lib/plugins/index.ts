@@ -1,3 +1,5 @@
+// The plugins that need no heavy package. `mcp/` and `web/` have entry points of their own, so that a page pays for
+// them only if it uses them.
 export type {
   Command,
   CommandContext,

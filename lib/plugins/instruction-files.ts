@@ -1,5 +1,5 @@
-import { AgentError, messageOf } from "../core/errors.js";
 import type { Plugin, RunContext } from "../core/plugin.js";
+import { AgentError, messageOf } from "../core/values/errors.js";
 import { joinPath, normalizePath, splitPath } from "../workspace/path.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { readFile, toMarkdown } from "./markdown/files.js";

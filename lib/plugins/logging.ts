@@ -1,7 +1,7 @@
-import { head } from "../core/clip.js";
-import type { AgentEvent } from "../core/events.js";
-import { textOf, type Usage } from "../core/message.js";
 import type { Plugin } from "../core/plugin.js";
+import type { AgentEvent } from "../core/values/events.js";
+import { textOf, type Usage } from "../core/values/message.js";
+import { head } from "../core/values/text.js";
 
 export interface LoggingOptions {
   /** Default: `console.log`. */

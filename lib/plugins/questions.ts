@@ -1,6 +1,6 @@
-import type { Json } from "../core/json.js";
 import type { Plugin } from "../core/plugin.js";
 import { tool } from "../core/tool.js";
+import type { Json } from "../core/values/json.js";
 
 /** Lets the model ask the person, with `ask_user`. The run pauses until `session.answer`. */
 export function questions(): Plugin {

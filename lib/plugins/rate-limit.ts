@@ -1,6 +1,6 @@
-import { AgentError } from "../core/errors.js";
-import { assertPositive } from "../core/options.js";
 import type { Plugin, RunContext } from "../core/plugin.js";
+import { assertPositive } from "../core/values/checks.js";
+import { AgentError } from "../core/values/errors.js";
 import { abortable, serial } from "../runtime/tasks.js";
 import { sleep } from "../runtime/time.js";
 

@@ -1,12 +1,12 @@
 import type { Agent } from "../core/agent.js";
-import type { SessionStatus } from "../core/entry.js";
-import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
-import type { AgentEvent, Warning } from "../core/events.js";
-import { addUsage, type Message, NO_USAGE, type Usage } from "../core/message.js";
-import type { Pending } from "../core/question.js";
+import type { SessionStatus } from "../core/log/entry.js";
+import type { Store } from "../core/log/store.js";
 import type { Run, RunResult } from "../core/run.js";
 import type { Session } from "../core/session.js";
-import type { Store } from "../core/store.js";
+import { type ErrorInfo, infoOf, toAgentError } from "../core/values/errors.js";
+import type { AgentEvent, Warning } from "../core/values/events.js";
+import { addUsage, type Message, NO_USAGE, type Usage } from "../core/values/message.js";
+import type { Pending } from "../core/values/question.js";
 import { FrameStore } from "./frame-store.js";
 import { AT_REST, advance, type Live } from "./live.js";
 

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useSyncExternalStore } from "react";
-import type { SessionInfo } from "../core/entry.js";
-import { type ErrorInfo, infoOf, toAgentError } from "../core/errors.js";
-import type { Store } from "../core/store.js";
+import type { SessionInfo } from "../core/log/entry.js";
+import type { Store } from "../core/log/store.js";
+import { type ErrorInfo, infoOf, toAgentError } from "../core/values/errors.js";
 import { listSessions } from "../sessions/list.js";
 import { FrameStore } from "./frame-store.js";
 

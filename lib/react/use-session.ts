@@ -1,9 +1,9 @@
 import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from "react";
 import type { Agent } from "../core/agent.js";
-import type { Input } from "../core/input.js";
-import type { Json } from "../core/json.js";
-import type { Decision } from "../core/question.js";
 import type { RunOptions, RunResult } from "../core/run.js";
+import type { Input } from "../core/values/input.js";
+import type { Json } from "../core/values/json.js";
+import type { Decision } from "../core/values/question.js";
 import { newId } from "../runtime/ids.js";
 import { type SessionSnapshot, SessionView } from "./session-view.js";
 

@@ -1,3 +1,5 @@
+// This folder wraps what the platform gives, so that it behaves the same in a page, a worker and Node: tasks, timers,
+// ids, locks, channels and threads. Nothing here knows of agents.
 /** Starts `task` now and does not wait for it. A failure is logged, and never reaches the caller. */
 export function spawn(task: () => unknown): void {
   try {

@@ -1,10 +1,10 @@
 import type { Agent } from "../core/agent.js";
-import { type Entry, FORMAT } from "../core/entry.js";
-import { AgentError } from "../core/errors.js";
-import type { Input } from "../core/input.js";
-import { toUserMessage } from "../core/request.js";
-import { closeCalls } from "../core/results.js";
+import { closeCalls } from "../core/calls/results.js";
+import { type Entry, FORMAT } from "../core/log/entry.js";
 import type { Session } from "../core/session.js";
+import { AgentError } from "../core/values/errors.js";
+import type { Input } from "../core/values/input.js";
+import { toUserMessage } from "../core/values/input.js";
 import { newId } from "../runtime/ids.js";
 import { readLog, replay, storeLog } from "./logs.js";
 

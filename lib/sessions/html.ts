@@ -1,6 +1,6 @@
-import { isObject } from "../core/json.js";
-import type { Message } from "../core/message.js";
 import type { Session } from "../core/session.js";
+import { isObject } from "../core/values/json.js";
+import type { Message } from "../core/values/message.js";
 
 const STYLE = `
 :root { color-scheme: light dark; font: 16px/1.55 system-ui, sans-serif }

@@ -1,8 +1,8 @@
 import type { Agent } from "../core/agent.js";
-import type { SessionInfo } from "../core/entry.js";
-import { AgentError } from "../core/errors.js";
+import type { SessionInfo } from "../core/log/entry.js";
+import { type Store, storeFailed, whileLocked } from "../core/log/store.js";
 import type { Session } from "../core/session.js";
-import { type Store, storeFailed, whileLocked } from "../core/store.js";
+import { AgentError } from "../core/values/errors.js";
 import { announce } from "./logs.js";
 import { listWithStatus } from "./status.js";
 

@@ -1,7 +1,7 @@
-import type { Entry } from "../core/entry.js";
-import { AgentError } from "../core/errors.js";
-import { Log } from "../core/log.js";
-import { type Store, storeFailed } from "../core/store.js";
+import type { Entry } from "../core/log/entry.js";
+import { Log } from "../core/log/log.js";
+import { type Store, storeFailed } from "../core/log/store.js";
+import { AgentError } from "../core/values/errors.js";
 
 /** A session's entries, unchecked. Rejects if there is no such session. */
 export async function readLog(store: Store, id: string): Promise<readonly Entry[]> {

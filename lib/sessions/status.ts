@@ -1,6 +1,6 @@
-import type { SessionInfo, SessionStatus } from "../core/entry.js";
-import { hasCode } from "../core/errors.js";
-import { type Store, storeFailed } from "../core/store.js";
+import type { SessionInfo, SessionStatus } from "../core/log/entry.js";
+import { type Store, storeFailed } from "../core/log/store.js";
+import { hasCode } from "../core/values/errors.js";
 import { replay } from "./logs.js";
 
 /** What a log said when it was last read. It has no status if it does not open. */

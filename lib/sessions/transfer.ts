@@ -1,9 +1,9 @@
 import type { Agent } from "../core/agent.js";
-import { type Entry, MAX_LOG_DEPTH } from "../core/entry.js";
-import { AgentError, hasCode, messageOf } from "../core/errors.js";
-import { isObject, isTooDeep } from "../core/json.js";
+import { type Entry, MAX_LOG_DEPTH } from "../core/log/entry.js";
+import type { Store } from "../core/log/store.js";
 import type { Session } from "../core/session.js";
-import type { Store } from "../core/store.js";
+import { AgentError, hasCode, messageOf } from "../core/values/errors.js";
+import { isObject, isTooDeep } from "../core/values/json.js";
 import { newId } from "../runtime/ids.js";
 import { decodeJsonFile } from "./decode.js";
 import { readLog, storeLog } from "./logs.js";

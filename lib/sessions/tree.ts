@@ -1,4 +1,4 @@
-import type { SessionInfo } from "../core/entry.js";
+import type { SessionInfo } from "../core/log/entry.js";
 
 export interface SessionNode {
   readonly info: SessionInfo;

@@ -1,7 +1,9 @@
+// This folder holds the stores that keep session logs beyond one page or process: IndexedDB here, files in `file/`, and
+// PostgreSQL. Each meets the `Store` contract of the core.
 import { createStore, promisifyRequest, type UseStore } from "idb-keyval";
-import type { Entry, SessionInfo } from "../core/entry.js";
-import { AgentError, messageOf } from "../core/errors.js";
-import { conflict, damaged, type Notice, type Store } from "../core/store.js";
+import type { Entry, SessionInfo } from "../core/log/entry.js";
+import { conflict, damaged, type Notice, type Store } from "../core/log/store.js";
+import { AgentError, messageOf } from "../core/values/errors.js";
 import { originChannel } from "../runtime/channel.js";
 import { originLocks } from "../runtime/locks.js";
 

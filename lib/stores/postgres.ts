@@ -1,7 +1,7 @@
-import type { Entry, SessionInfo } from "../core/entry.js";
-import { AgentError, messageOf } from "../core/errors.js";
-import { isObject, parseJson } from "../core/json.js";
-import { conflict, damaged, type Notice, type Store } from "../core/store.js";
+import type { Entry, SessionInfo } from "../core/log/entry.js";
+import { conflict, damaged, type Notice, type Store } from "../core/log/store.js";
+import { AgentError, messageOf } from "../core/values/errors.js";
+import { isObject, parseJson } from "../core/values/json.js";
 import { localChannel } from "../runtime/channel.js";
 import { Connections, isDropped, type PostgresPool } from "./postgres-pool.js";
 import * as sql from "./postgres-sql.js";

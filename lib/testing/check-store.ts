@@ -1,7 +1,7 @@
-import type { Entry, SessionInfo } from "../core/entry.js";
-import { hasCode, messageOf } from "../core/errors.js";
-import { isObject } from "../core/json.js";
-import type { Store } from "../core/store.js";
+import type { Entry, SessionInfo } from "../core/log/entry.js";
+import type { Store } from "../core/log/store.js";
+import { hasCode, messageOf } from "../core/values/errors.js";
+import { isObject } from "../core/values/json.js";
 import { newId } from "../runtime/ids.js";
 
 const entry = (text: string): Entry => ({ type: "context", text, at: 1 });

@@ -1,6 +1,6 @@
 import type { Engine, ModelRequest, Reply } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
-import type { Json } from "../core/json.js";
+import { AgentError } from "../core/values/errors.js";
+import type { Json } from "../core/values/json.js";
 import { sleep } from "../runtime/time.js";
 
 /** A string is the reply's text. */

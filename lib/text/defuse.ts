@@ -1,4 +1,4 @@
-import { mapStrings } from "../core/json.js";
+import { mapStrings } from "../core/values/json.js";
 import { anyOf } from "./tape.js";
 
 const ZERO_WIDTH_SPACE = "\u200b";

@@ -1,6 +1,7 @@
 // Recognises a call in free text, in any syntax that models are trained on.
+
+import { toolNamed } from "../core/calls/tool-choice.js";
 import type { Reply, ReplyCall, ToolSpec } from "../core/engine.js";
-import { toolNamed } from "../core/tool-choice.js";
 import type { ToolParser } from "./parser.js";
 import { gemmaParser } from "./parsers/gemma.js";
 import { hermesParser } from "./parsers/hermes.js";

@@ -1,3 +1,5 @@
+// Tool calling for models that have none of their own: calls are described in the prompt and parsed out of the reply.
+// It also holds the chat templates and the formatters for streamed text.
 export { standardFormatter } from "./formatter.js";
 export type { ParsedCall, ToolParser } from "./parser.js";
 export { gemmaParser } from "./parsers/gemma.js";

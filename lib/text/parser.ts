@@ -1,7 +1,7 @@
-import { head } from "../core/clip.js";
 import type { Formatter, ToolSpec } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
-import type { JsonObject } from "../core/json.js";
+import { AgentError } from "../core/values/errors.js";
+import type { JsonObject } from "../core/values/json.js";
+import { head } from "../core/values/text.js";
 
 export type Tags = readonly [start: string, end: string];
 

@@ -1,8 +1,8 @@
 import type { ModelRequest, Reply } from "../core/engine.js";
-import { messageOf } from "../core/errors.js";
-import type { EngineEvent } from "../core/events.js";
-import { isObject, isTooDeep } from "../core/json.js";
-import type { FinishReason } from "../core/message.js";
+import { messageOf } from "../core/values/errors.js";
+import type { EngineEvent } from "../core/values/events.js";
+import { isObject, isTooDeep } from "../core/values/json.js";
+import type { FinishReason } from "../core/values/message.js";
 import { restore } from "./defuse.js";
 import { formatError, type ParsedCall, type ToolParser } from "./parser.js";
 import { type Channel, Scanner, type Sink } from "./scanner.js";

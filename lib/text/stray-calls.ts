@@ -1,6 +1,6 @@
 // What becomes of a call that a server, or a parser for another syntax, has left in a reply's text or thinking.
 import type { ModelRequest, Reply, ReplyCall } from "../core/engine.js";
-import { isBlank } from "../core/message.js";
+import { isBlank } from "../core/values/message.js";
 import { type Found, findCall, joined } from "./find-calls.js";
 import { formatError } from "./parser.js";
 

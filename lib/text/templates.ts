@@ -1,6 +1,6 @@
 import type { ModelRequest } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
-import { IMAGE_OMITTED, paragraphs, systemPrompt } from "../core/prompt-text.js";
+import { AgentError } from "../core/values/errors.js";
+import { IMAGE_OMITTED, paragraphs, systemPrompt } from "../core/values/text.js";
 import { defuser } from "./defuse.js";
 
 export interface Turn {

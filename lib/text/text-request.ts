@@ -1,8 +1,8 @@
+import { demandOf } from "../core/calls/tool-choice.js";
 import type { ModelRequest, ToolSpec } from "../core/engine.js";
-import { mapStrings } from "../core/json.js";
-import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/message.js";
-import { askForJson, paragraphs } from "../core/prompt-text.js";
-import { demandOf } from "../core/tool-choice.js";
+import { mapStrings } from "../core/values/json.js";
+import { type AssistantMessage, type ContentPart, callsOf, type Message, textOf } from "../core/values/message.js";
+import { askForJson, paragraphs } from "../core/values/text.js";
 import { COMMON_CONTROL_TOKENS, defuser } from "./defuse.js";
 import { lexiconOf } from "./lexicon.js";
 import { FORMAT_ERROR, RESULT_TAGS, type ToolParser } from "./parser.js";

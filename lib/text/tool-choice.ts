@@ -1,7 +1,8 @@
 // Holds a model to `toolChoice` where no server does.
+
+import { demandOf, toolNamed } from "../core/calls/tool-choice.js";
 import type { ModelRequest, Reply } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
-import { demandOf, toolNamed } from "../core/tool-choice.js";
+import { AgentError } from "../core/values/errors.js";
 
 type Choice = Pick<ModelRequest, "tools" | "toolChoice">;
 

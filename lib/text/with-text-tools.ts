@@ -1,7 +1,7 @@
+import { demandOf } from "../core/calls/tool-choice.js";
 import type { Engine, ModelRequest, Reply } from "../core/engine.js";
-import { AgentError } from "../core/errors.js";
-import type { EngineEvent } from "../core/events.js";
-import { demandOf } from "../core/tool-choice.js";
+import { AgentError } from "../core/values/errors.js";
+import type { EngineEvent } from "../core/values/events.js";
 import { assertParser, FORMAT_ERROR, type ToolParser } from "./parser.js";
 import { tagParser } from "./parsers/tag.js";
 import { type ReadOptions, ReplyReader } from "./reply-reader.js";

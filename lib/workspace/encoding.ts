@@ -1,5 +1,5 @@
 // The one place that turns a user's file into text, and back.
-import { AgentError } from "../core/errors.js";
+import { AgentError } from "../core/values/errors.js";
 import type { Workspace } from "./workspace.js";
 
 export interface TextFormat {

@@ -1,4 +1,4 @@
-import { AgentError } from "../core/errors.js";
+import { AgentError } from "../core/values/errors.js";
 
 export interface WorkspaceToolOptions {
   /** Whether `write`, `edit`, `notebook_edit` and `bash` ask first. Default: yes. */

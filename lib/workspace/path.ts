@@ -1,4 +1,4 @@
-import { AgentError } from "../core/errors.js";
+import { AgentError } from "../core/values/errors.js";
 import type { FileEntry } from "./workspace.js";
 
 /** The names from the root down to `path`. A backslash counts as a slash, so no backend can read it another way. */

@@ -1,4 +1,4 @@
-import { AgentError } from "../core/errors.js";
+import { AgentError } from "../core/values/errors.js";
 import { abortable } from "../runtime/tasks.js";
 import { startThread, type Thread, type ThreadSource } from "../runtime/thread.js";
 

@@ -1,10 +1,10 @@
 import type { Message, MessageDeltaUsage, RawMessageStreamEvent, Usage } from "@anthropic-ai/sdk/resources/messages";
 import type { Reply } from "../../core/engine.js";
-import { isObject, type Json, type JsonObject, parseJson } from "../../core/json.js";
-import { type FinishReason, type Message as Said, textOf } from "../../core/message.js";
-import { Draft, type DraftPart } from "../http/draft.js";
+import { isObject, type Json, type JsonObject, parseJson } from "../../core/values/json.js";
+import { type FinishReason, type Message as Said, textOf } from "../../core/values/message.js";
 import type { Decoder, Delta as TextDelta } from "../http/protocol.js";
-import { citationOf, countOf, isKind, stringIn } from "../http/wire.js";
+import { Draft, type DraftPart } from "../http/wire/draft.js";
+import { citationOf, countOf, isKind, stringIn } from "../http/wire/wire.js";
 
 type Block = Message["content"][number];
 type Delta = Extract<RawMessageStreamEvent, { type: "content_block_delta" }>["delta"];

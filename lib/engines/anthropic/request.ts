@@ -1,14 +1,14 @@
 import type { MessageCreateParams, Tool, ToolChoice } from "@anthropic-ai/sdk/resources/messages";
+import { forcesCall } from "../../core/calls/tool-choice.js";
 import type { ModelRequest } from "../../core/engine.js";
-import type { Message } from "../../core/message.js";
-import { systemPrompt } from "../../core/prompt-text.js";
-import { forcesCall } from "../../core/tool-choice.js";
+import type { Message } from "../../core/values/message.js";
+import { systemPrompt } from "../../core/values/text.js";
 import { ifTaken } from "../facts/facts.js";
-import { isOwn } from "../http/history.js";
-import { askInWords } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
-import { closedSchema, remembered, toolSchema } from "../http/schema.js";
 import { outputLimitFor, type Thinking, temperatureFor, thinkingFor } from "../http/settings.js";
+import { isOwn } from "../http/wire/history.js";
+import { askInWords } from "../http/wire/output.js";
+import { closedSchema, remembered, toolSchema } from "../http/wire/schema.js";
 import { encodeMessages, type Turns } from "./turns.js";
 
 /** What a thinking budget must leave for the answer. */

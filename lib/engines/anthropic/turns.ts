@@ -1,9 +1,9 @@
 import type { ContentBlockParam, ImageBlockParam, TextBlockParam } from "@anthropic-ai/sdk/resources/messages";
-import type { JsonObject } from "../../core/json.js";
-import type { AssistantMessage, AssistantPart, ContentPart, Message } from "../../core/message.js";
-import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/history.js";
+import type { JsonObject } from "../../core/values/json.js";
+import type { AssistantMessage, AssistantPart, ContentPart, Message } from "../../core/values/message.js";
 import type { Target } from "../http/protocol.js";
-import { WireIds, wireName } from "../http/wire.js";
+import { inlineImage, isOwn, readable, replayable, type Turn, toTurns } from "../http/wire/history.js";
+import { WireIds, wireName } from "../http/wire/wire.js";
 
 /** @internal */
 export type Turns = Turn<ContentBlockParam>[];

@@ -1,9 +1,9 @@
 import type { Content, Part } from "@google/genai";
-import type { AssistantMessage, ContentPart, Message, ToolMessage } from "../../core/message.js";
+import type { AssistantMessage, ContentPart, Message, ToolMessage } from "../../core/values/message.js";
 import { NO_SIGNATURE } from "../facts/facts.js";
-import { inlineImage, readable, replayable, toTurns } from "../http/history.js";
 import type { Target } from "../http/protocol.js";
-import { isFrom, WireIds, wireName } from "../http/wire.js";
+import { inlineImage, readable, replayable, toTurns } from "../http/wire/history.js";
+import { isFrom, WireIds, wireName } from "../http/wire/wire.js";
 
 const IMAGE_FORMATS = /^image\/(png|jpeg|webp|hei[cf]|gif|bmp|tiff)$/;
 /** The only formats that may go inside a function response. */

@@ -1,8 +1,12 @@
+// Google's Gemini API. This file makes the engine, and the protocol in the other
+// files loads with its first request.
 import type { Engine } from "../../core/engine.js";
+import { lazy } from "../../core/values/lazy.js";
 import { GEMINI_ROWS } from "../facts/gemini.js";
 import { httpEngine } from "../http/engine.js";
-import { load } from "../http/load.js";
 import type { HttpOptions } from "../http/options.js";
+
+const loadProtocol = lazy(() => import("./generate-content.js"));
 
 export type GeminiOptions = HttpOptions;
 
@@ -13,7 +17,7 @@ export function gemini(options: GeminiOptions): Engine {
       name: "gemini",
       baseURL: "https://generativelanguage.googleapis.com",
       rows: GEMINI_ROWS,
-      protocolFor: async () => (await load(import("./generate-content.js"))).protocol,
+      protocolFor: async () => (await loadProtocol()).protocol,
     },
     options,
   );

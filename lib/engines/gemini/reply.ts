@@ -1,9 +1,9 @@
 import type { FunctionCall, GenerateContentResponse, Part } from "@google/genai";
 import type { Reply } from "../../core/engine.js";
-import type { JsonObject } from "../../core/json.js";
-import { Draft, type DraftPart } from "../http/draft.js";
+import type { JsonObject } from "../../core/values/json.js";
 import type { Decoder } from "../http/protocol.js";
-import { countOf, stringIn } from "../http/wire.js";
+import { Draft, type DraftPart } from "../http/wire/draft.js";
+import { countOf, stringIn } from "../http/wire/wire.js";
 import { PartialArgs } from "./partial-args.js";
 import { Sources } from "./sources.js";
 

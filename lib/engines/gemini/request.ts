@@ -9,12 +9,12 @@ import type {
   ToolConfig,
 } from "@google/genai";
 import type { ModelRequest } from "../../core/engine.js";
-import { systemPrompt } from "../../core/prompt-text.js";
+import { systemPrompt } from "../../core/values/text.js";
 import { ifTaken } from "../facts/facts.js";
-import { placeSchema } from "../http/output.js";
 import type { Target } from "../http/protocol.js";
-import { remembered, subset, toolSchema } from "../http/schema.js";
 import { outputLimitFor, type Thinking, temperatureFor, thinkingFor } from "../http/settings.js";
+import { placeSchema } from "../http/wire/output.js";
+import { remembered, subset, toolSchema } from "../http/wire/schema.js";
 import { encodeContents } from "./contents.js";
 
 interface Body {

@@ -1,7 +1,7 @@
 import type { Candidate, GroundingChunk, GroundingSupport } from "@google/genai";
-import type { Citation } from "../../core/message.js";
-import type { DraftPart } from "../http/draft.js";
-import { citationOf, stringIn } from "../http/wire.js";
+import type { Citation } from "../../core/values/message.js";
+import type { DraftPart } from "../http/wire/draft.js";
+import { citationOf, stringIn } from "../http/wire/wire.js";
 
 /** Gathers a reply's grounding, which comes apart from its text and is known to be whole only at the end. */
 export class Sources {

@@ -1,5 +1,5 @@
-import { AgentError } from "../../core/errors.js";
-import { addUsage, NO_USAGE, type Usage } from "../../core/message.js";
+import { AgentError } from "../../core/values/errors.js";
+import { addUsage, NO_USAGE, type Usage } from "../../core/values/message.js";
 import type { Prices } from "./options.js";
 
 export function assertPrices(prices: Prices | undefined): void {

@@ -1,17 +1,19 @@
-// The engine that all four protocols share: it writes a request by what is known of the server, posts it, and turns to
-// `remedies.ts` when the answer is not one that the run can use.
+// The engine that all four protocols share. It writes a request by what is known of the server, posts it through
+// `transport/`, and turns to `remedies/` when the answer is not one that the run can use.
+
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
-import { AgentError } from "../../core/errors.js";
-import { likely, sum } from "../../core/estimate.js";
-import type { EngineEvent } from "../../core/events.js";
-import { assertPositive } from "../../core/options.js";
-import { forcesCall } from "../../core/tool-choice.js";
+import { assertPositive } from "../../core/values/checks.js";
+import { AgentError } from "../../core/values/errors.js";
+import type { EngineEvent } from "../../core/values/events.js";
+import { lazy } from "../../core/values/lazy.js";
 import { abortable } from "../../runtime/tasks.js";
 import { assertPrices } from "./cost.js";
+import { isDoubtful, oddCountIn, WORTH_ASKING } from "./doubts.js";
 import { Line, type Provider } from "./line.js";
-import { load } from "./load.js";
 import type { HttpOptions } from "./options.js";
-import type { PromptSize } from "./window.js";
+
+const loadRemedies = lazy(() => import("./remedies/remedies.js"));
+const loadWindow = lazy(() => import("./window.js"));
 
 export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   const { model, vision = true } = options;
@@ -25,10 +27,10 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const outcome = facts.refuses.includes("tools") ? undefined : await line.send(request, facts, emit);
     if (outcome && "content" in outcome) {
       const odd = (facts.isOllama || !facts.contextWindow) && oddCountIn(request, outcome);
-      if (odd) await (await loadWindow())?.noticeCut(line, request, emit, ...odd);
+      if (odd) await loadWindow().then(({ noticeCut }) => noticeCut(line, request, emit, ...odd), doWithout);
       if (!isDoubtful(outcome, request)) return outcome;
     }
-    const { remedy } = await load(import("./remedies.js")).catch((error: unknown) => {
+    const { remedy } = await loadRemedies().catch((error: unknown) => {
       throw outcome && "error" in outcome ? outcome.error : error;
     });
     return remedy(line, request, emit, outcome);
@@ -43,7 +45,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     },
     async findWindow(tokens, signal) {
       if (tokens > WORTH_ASKING && !options.contextWindow && !line.facts.contextWindow) {
-        asked ??= loadWindow().then((module) => module?.askForWindow(line));
+        asked ??= loadWindow().then(({ askForWindow }) => askForWindow(line), doWithout);
         await abortable(asked, signal);
       }
       return windowOf();
@@ -53,39 +55,8 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   };
 }
 
+/** For code that did not load, where the run can go on as it is. */
+const doWithout = (): void => {};
+
 /** Until an overflow shows otherwise. Too small a guess would forget for nothing, and no error would say so. */
 const ASSUMED_WINDOW = 256_000;
-/** The budget in a window of 2,048 tokens, the smallest in common use. */
-const WORTH_ASKING = 1500;
-
-const loadWindow = (): Promise<typeof import("./window.js") | undefined> =>
-  import("./window.js").catch(() => undefined);
-
-/** The size of each conversation's last prompt, by its first message: as we estimate it, and as the server counted. */
-const lastPrompts = new WeakMap<object, PromptSize>();
-
-/** Where a server has counted far fewer tokens than it was sent, or no more for a longer prompt. */
-function oddCountIn({ messages }: ModelRequest, { usage }: Reply): [now: PromptSize, last?: PromptSize] | undefined {
-  const [first = {}] = messages;
-  const last = lastPrompts.get(first);
-  const now = { sent: sum(messages, likely), counted: usage?.inputTokens ?? 0 };
-  lastPrompts.set(first, now);
-  if (!now.counted || now.sent < WORTH_ASKING) return undefined;
-  if (last && now.sent > last.sent && now.counted <= last.counted) return [now, last];
-  return now.counted < now.sent * 0.75 ? [now] : undefined;
-}
-
-/** What every syntax for a call as text has in it, and prose seldom has. */
-const CALL_MARKUP =
-  /tool.?c(all|ode)|<function|_call>|python_tag|"(arguments|parameters)"|invoke |to=f|\[ARGS|^\[?[\w-]+[({]/i;
-
-/** Whether a reply may have ignored the tool choice, or may have a call in its text. */
-function isDoubtful({ content, finishReason }: Reply, { tools, toolChoice }: ModelRequest): boolean {
-  if (!tools.length) return false;
-  if (content.some(({ type }) => type === "tool_call")) return toolChoice === "none" || typeof toolChoice === "object";
-  return (
-    forcesCall(toolChoice) ||
-    finishReason === "tool_calls" ||
-    content.some((part) => "text" in part && CALL_MARKUP.test(part.text))
-  );
-}

@@ -1,14 +1,16 @@
 import type { ModelRequest, Reply } from "../../core/engine.js";
-import { AgentError } from "../../core/errors.js";
-import type { EngineEvent } from "../../core/events.js";
-import type { JsonObject } from "../../core/json.js";
+import { AgentError } from "../../core/values/errors.js";
+import type { EngineEvent } from "../../core/values/events.js";
+import type { JsonObject } from "../../core/values/json.js";
+import { lazy } from "../../core/values/lazy.js";
 import { type Facts, factsOf, type Row } from "../facts/facts.js";
-import { parseURL, serverIdOf } from "./address.js";
 import type { HttpOptions } from "./options.js";
-import { type Letter, post, type Refusal, write } from "./post.js";
 import type { Protocol, Target } from "./protocol.js";
-import type { RefusedImages } from "./refused-images.js";
-import { reshape } from "./settings.js";
+import type { RefusedImages } from "./remedies/refused-images.js";
+import { parseURL, serverIdOf } from "./transport/address.js";
+import { type Letter, post, type Refusal, write } from "./transport/post.js";
+
+const loadSettings = lazy(() => import("./settings.js"));
 
 export interface Provider {
   /** The first half of the engine's id. */
@@ -49,7 +51,9 @@ export class Line {
   }
 
   async write(asked: ModelRequest, target: Target): Promise<Letter> {
-    const request = reshape(this.images?.withNotes(asked, target) ?? asked, target);
+    const { refuses, onlyStreams } = target.facts;
+    let request = this.images?.withNotes(asked, target) ?? asked;
+    if (request.toolChoice || refuses.length || onlyStreams) request = (await loadSettings()).reshape(request, target);
     return write(await this.#provider.protocolFor(request, target.facts), request, target, this.#extraBody);
   }
 

@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../core/json.js";
+import type { JsonObject } from "../../core/values/json.js";
 
 /** What every HTTP engine takes. */
 export interface HttpOptions {

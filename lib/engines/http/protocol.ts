@@ -1,7 +1,7 @@
 import type { ModelRequest, Reply } from "../../core/engine.js";
-import type { EngineEvent, Warning } from "../../core/events.js";
-import type { JsonObject } from "../../core/json.js";
-import type { Usage } from "../../core/message.js";
+import type { EngineEvent, Warning } from "../../core/values/events.js";
+import type { JsonObject } from "../../core/values/json.js";
+import type { Usage } from "../../core/values/message.js";
 import type { Facts } from "../facts/facts.js";
 
 /** Who a request is for. */

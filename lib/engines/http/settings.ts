@@ -1,8 +1,9 @@
 // The nearest settings that a model takes. Each departure from what was asked is a warning.
+
+import { forcesCall } from "../../core/calls/tool-choice.js";
 import type { ModelRequest } from "../../core/engine.js";
-import type { Message } from "../../core/message.js";
-import { systemPrompt } from "../../core/prompt-text.js";
-import { forcesCall } from "../../core/tool-choice.js";
+import type { Message } from "../../core/values/message.js";
+import { systemPrompt } from "../../core/values/text.js";
 import type { Effort } from "../facts/facts.js";
 import type { Target } from "./protocol.js";
 

@@ -1,10 +1,11 @@
 // Finds the context window of a model that no table knows. It loads once a prompt is large enough for that to matter.
 import type { ModelRequest } from "../../core/engine.js";
-import { likely, sum } from "../../core/estimate.js";
-import type { EngineEvent } from "../../core/events.js";
-import type { Message } from "../../core/message.js";
-import { join, keyOf, toHeaders } from "./address.js";
+import type { EngineEvent } from "../../core/values/events.js";
+import type { Message } from "../../core/values/message.js";
+import { likely, sum } from "../../core/window/estimate.js";
+import type { PromptSize } from "./doubts.js";
 import type { Line } from "./line.js";
+import { join, keyOf, toHeaders } from "./transport/address.js";
 
 /** A model in any server's list. Each gives the window that is really served, and not the one it was trained for. */
 interface Listed {
@@ -72,12 +73,6 @@ export async function askForWindow(line: Line): Promise<number | undefined> {
   const found = facts.isOllama ? ((await askOllama()) ?? (await others())) : ((await others()) ?? (await askOllama()));
   line.window = found ?? line.window;
   return found;
-}
-
-export interface PromptSize {
-  /** By our estimate. */
-  readonly sent: number;
-  readonly counted: number;
 }
 
 /**

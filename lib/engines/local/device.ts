@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { inNode } from "../../runtime/builtin.js";
 import type { Dtype, Preset } from "./presets.js";
 

@@ -1,6 +1,6 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
-import { AgentError } from "../../core/errors.js";
-import type { EngineEvent } from "../../core/events.js";
+import { AgentError } from "../../core/values/errors.js";
+import type { EngineEvent } from "../../core/values/events.js";
 import { spawn } from "../../runtime/tasks.js";
 import { ReplyReader } from "../../text/reply-reader.js";
 import { correctStrayCalls } from "../../text/stray-calls.js";

@@ -1,4 +1,4 @@
-import { AgentError, infoOf } from "../../core/errors.js";
+import { AgentError, infoOf } from "../../core/values/errors.js";
 import { serial } from "../../runtime/tasks.js";
 import { parentPort } from "../../runtime/thread.js";
 import type { FromWorker, Job, ToWorker } from "./protocol.js";

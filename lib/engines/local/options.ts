@@ -1,5 +1,5 @@
-import { AgentError } from "../../core/errors.js";
-import { assertPositive } from "../../core/options.js";
+import { assertPositive } from "../../core/values/checks.js";
+import { AgentError } from "../../core/values/errors.js";
 import { assertParser, type ToolParser } from "../../text/parser.js";
 import type { ChatTemplate, TemplateName, TemplateSpec } from "../../text/templates.js";
 import { type Device, SUFFIXES } from "./device.js";

@@ -1,5 +1,5 @@
 import type { ModelRequest } from "../../core/engine.js";
-import { mapStrings } from "../../core/json.js";
+import { mapStrings } from "../../core/values/json.js";
 import { defuser } from "../../text/defuse.js";
 import {
   gemmaParser,

@@ -1,7 +1,7 @@
 // What the engine and its worker say to each other.
-import type { ErrorInfo } from "../../core/errors.js";
-import type { JsonObject } from "../../core/json.js";
-import type { Usage } from "../../core/message.js";
+import type { ErrorInfo } from "../../core/values/errors.js";
+import type { JsonObject } from "../../core/values/json.js";
+import type { Usage } from "../../core/values/message.js";
 import type { Turn } from "../../text/templates.js";
 import type { Placement } from "./device.js";
 import type { Source } from "./source.js";

@@ -1,4 +1,4 @@
-import { AgentError, messageOf } from "../../core/errors.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { builtin } from "../../runtime/builtin.js";
 import { newId } from "../../runtime/ids.js";
 import type { Dtype } from "./presets.js";

@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { builtin, inNode } from "../../runtime/builtin.js";
 
 /** Where a model's files are. */

@@ -1,6 +1,6 @@
 // Where each API lists its models, and what servers say of a model there.
-import { isObject } from "../../core/json.js";
-import { load } from "../http/load.js";
+import { isObject } from "../../core/values/json.js";
+import { lazy } from "../../core/values/lazy.js";
 import type { Protocol } from "../http/protocol.js";
 
 export interface ModelInfo {
@@ -29,7 +29,7 @@ export interface Catalog {
 const headersOf =
   (module: () => Promise<{ protocol: Protocol }>): Catalog["headers"] =>
   async (apiKey, baseURL) =>
-    (await load(module())).protocol.headers(apiKey, { baseURL });
+    (await lazy(module)()).protocol.headers(apiKey, { baseURL });
 
 const OPENAI: Catalog = {
   baseURL: "https://api.openai.com/v1",

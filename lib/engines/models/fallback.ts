@@ -1,7 +1,7 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
-import { AgentError, type ErrorCode, infoOf } from "../../core/errors.js";
-import type { EngineEvent } from "../../core/events.js";
-import { latestRequest } from "../../core/message.js";
+import { AgentError, type ErrorCode, infoOf } from "../../core/values/errors.js";
+import type { EngineEvent } from "../../core/values/events.js";
+import { latestRequest } from "../../core/values/message.js";
 
 export interface FallbackOptions {
   /** Whether an error passes the request on. Default: any that is about the engine, and not about the request. */

@@ -1,8 +1,8 @@
-import { messageOf } from "../../core/errors.js";
-import { isObject, parseJson } from "../../core/json.js";
-import { adviceFor } from "../http/exchange.js";
-import { Failure, serverError } from "../http/failure.js";
+import { messageOf } from "../../core/values/errors.js";
+import { isObject, parseJson } from "../../core/values/json.js";
 import type { HttpOptions } from "../http/options.js";
+import { adviceFor } from "../http/transport/exchange.js";
+import { Failure, serverError } from "../http/transport/failure.js";
 
 /** In characters. A gateway's list of hundreds of models has about a million. */
 const MAX_LENGTH = 16_000_000;

@@ -1,9 +1,9 @@
-import { AgentError } from "../../core/errors.js";
-import { isObject } from "../../core/json.js";
+import { AgentError } from "../../core/values/errors.js";
+import { isObject } from "../../core/values/json.js";
 import { Halt } from "../../runtime/halt.js";
 import { timeout } from "../../runtime/time.js";
-import { join, keyOf, parseURL, secretsOf, toHeaders } from "../http/address.js";
-import { Failure } from "../http/failure.js";
+import { join, keyOf, parseURL, secretsOf, toHeaders } from "../http/transport/address.js";
+import { Failure } from "../http/transport/failure.js";
 import { CATALOGS, type Catalog, type ModelInfo, modelOf } from "./catalogs.js";
 import { getJson } from "./get-json.js";
 

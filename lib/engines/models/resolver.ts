@@ -1,5 +1,5 @@
 import type { Engine } from "../../core/engine.js";
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { anthropic } from "../anthropic/index.js";
 import { gemini } from "../gemini/index.js";
 import { type OpenAIOptions, openai, openaiResponses } from "../openai/engines.js";

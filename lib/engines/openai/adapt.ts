@@ -1,14 +1,16 @@
 import type { ModelRequest, ToolSpec } from "../../core/engine.js";
-import { isObject, type JsonObject } from "../../core/json.js";
+import { isObject, type JsonObject } from "../../core/values/json.js";
+import { lazy } from "../../core/values/lazy.js";
 import type { Facts } from "../facts/facts.js";
-import { load } from "../http/load.js";
 import type { adaptSchemas } from "./schemas.js";
+
+const loadSchemas = lazy(() => import("./schemas.js"));
 
 /** As `adaptSchemas`. Most schemas are accepted as they are, and then the code that adapts them stays out of the page. */
 export async function adapt(request: ModelRequest, facts: Facts): Promise<ReturnType<typeof adaptSchemas>> {
   const { output, tools } = request;
   if (!output && !(facts.plainSchemas && tools.length) && !needAdapting(tools)) return { request };
-  return (await load(import("./schemas.js"))).adaptSchemas(request, facts);
+  return (await loadSchemas()).adaptSchemas(request, facts);
 }
 
 const verdicts = new WeakMap<readonly ToolSpec[], boolean>();

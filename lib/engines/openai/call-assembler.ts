@@ -1,5 +1,5 @@
 import type { ReplyCall } from "../../core/engine.js";
-import type { Json, JsonObject } from "../../core/json.js";
+import type { Json, JsonObject } from "../../core/values/json.js";
 import type { Delta } from "../http/protocol.js";
 
 export interface CallDelta {

@@ -1,10 +1,17 @@
 import type { ChatCompletionContentPart, ChatCompletionMessageParam } from "openai/resources/chat/completions";
 import type { ModelRequest } from "../../core/engine.js";
-import { type AssistantMessage, type ContentPart, callsOf, isBlank, type Message, textOf } from "../../core/message.js";
-import { systemPrompt } from "../../core/prompt-text.js";
+import {
+  type AssistantMessage,
+  type ContentPart,
+  callsOf,
+  isBlank,
+  type Message,
+  textOf,
+} from "../../core/values/message.js";
+import { systemPrompt } from "../../core/values/text.js";
 import { ifTaken } from "../facts/facts.js";
 import type { Target } from "../http/protocol.js";
-import { functionOf, imageOmitted, isFrom, MADE_AN_IMAGE, stringify, WireIds } from "../http/wire.js";
+import { functionOf, imageOmitted, isFrom, MADE_AN_IMAGE, stringify, WireIds } from "../http/wire/wire.js";
 
 export const CACHE_MARKER = { cache_control: { type: "ephemeral" } };
 

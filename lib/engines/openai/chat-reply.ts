@@ -1,8 +1,8 @@
 import type { Reply } from "../../core/engine.js";
-import type { Json, JsonObject } from "../../core/json.js";
-import type { Citation, FinishReason, GeneratedImage, Usage } from "../../core/message.js";
+import type { Json, JsonObject } from "../../core/values/json.js";
+import type { Citation, FinishReason, GeneratedImage, Usage } from "../../core/values/message.js";
 import type { Decoder, Delta } from "../http/protocol.js";
-import { citationOf, countOf, finishReply } from "../http/wire.js";
+import { citationOf, countOf, finishReply } from "../http/wire/wire.js";
 import { CallAssembler, type CallDelta } from "./call-assembler.js";
 import { LeadingThought, splitUnopened } from "./leading-thought.js";
 import { readUsage, type WireUsage } from "./usage.js";

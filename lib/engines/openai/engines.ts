@@ -1,13 +1,15 @@
 import type { Engine, ModelRequest } from "../../core/engine.js";
+import { lazy } from "../../core/values/lazy.js";
 import type { Facts } from "../facts/facts.js";
 import { httpEngine } from "../http/engine.js";
-import { load } from "../http/load.js";
 import type { HttpOptions } from "../http/options.js";
 import type { Protocol } from "../http/protocol.js";
 import { ChatDecoder } from "./chat-reply.js";
 import { encodeChat } from "./chat-request.js";
 import { type OpenAIClient, withClient } from "./client.js";
 import { authHeaders, OPENAI } from "./provider.js";
+
+const loadResponses = lazy(async () => (await import("./responses-protocol.js")).protocol);
 
 export interface OpenAIOptions extends HttpOptions {
   /** An official client to send through, with its own key, base URL and headers. */
@@ -19,10 +21,6 @@ const protocol: Protocol = {
   encode: encodeChat,
   decoder: (emit) => new ChatDecoder(emit),
 };
-
-async function loadResponses(): Promise<Protocol> {
-  return (await load(import("./responses-protocol.js"))).protocol;
-}
 
 /** A model that cannot stop thinking may take tools only in the Responses API, so such a request goes there. */
 function protocolFor({ tools }: ModelRequest, facts: Facts): Protocol | Promise<Protocol> {

@@ -5,11 +5,11 @@ import type {
   ResponseReasoningItem,
   ResponseStreamEvent,
 } from "openai/resources/responses/responses";
-import type { JsonObject } from "../../core/json.js";
-import type { Citation } from "../../core/message.js";
-import { Draft, type DraftPart } from "../http/draft.js";
+import type { JsonObject } from "../../core/values/json.js";
+import type { Citation } from "../../core/values/message.js";
 import type { Decoder } from "../http/protocol.js";
-import { citationOf, isKind, stringIn } from "../http/wire.js";
+import { Draft, type DraftPart } from "../http/wire/draft.js";
+import { citationOf, isKind, stringIn } from "../http/wire/wire.js";
 import { readUsage } from "./usage.js";
 
 type Kind = DraftPart["type"];

@@ -7,13 +7,13 @@ import type {
   Tool,
 } from "openai/resources/responses/responses";
 import type { ModelRequest } from "../../core/engine.js";
-import type { AssistantMessage, ContentPart, Message } from "../../core/message.js";
-import { systemPrompt } from "../../core/prompt-text.js";
+import type { AssistantMessage, ContentPart, Message } from "../../core/values/message.js";
+import { systemPrompt } from "../../core/values/text.js";
 import { ifTaken } from "../facts/facts.js";
-import { readable, replayable } from "../http/history.js";
 import type { Target } from "../http/protocol.js";
 import { outputLimitFor, temperatureFor, thinkingFor } from "../http/settings.js";
-import { functionOf, WireIds } from "../http/wire.js";
+import { readable, replayable } from "../http/wire/history.js";
+import { functionOf, WireIds } from "../http/wire/wire.js";
 import { adapt } from "./adapt.js";
 
 const IMAGE_FORMATS = /^image\/(png|jpeg|gif|webp)$/;

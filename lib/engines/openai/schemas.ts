@@ -1,8 +1,8 @@
 import type { ModelRequest } from "../../core/engine.js";
-import type { JsonObject } from "../../core/json.js";
+import type { JsonObject } from "../../core/values/json.js";
 import type { Facts } from "../facts/facts.js";
-import { askInWords, placeSchema } from "../http/output.js";
-import { closedSchema, plainSchema, remembered, toolSchema } from "../http/schema.js";
+import { askInWords, placeSchema } from "../http/wire/output.js";
+import { closedSchema, plainSchema, remembered, toolSchema } from "../http/wire/schema.js";
 
 interface OutputFormat {
   readonly name: string;

@@ -1,5 +1,5 @@
-import type { Usage } from "../../core/message.js";
-import { countOf } from "../http/wire.js";
+import type { Usage } from "../../core/values/message.js";
+import { countOf } from "../http/wire/wire.js";
 
 /** Every name that some compatible server gives to a count. The first two pairs are those of OpenAI's two APIs. */
 export interface WireUsage {

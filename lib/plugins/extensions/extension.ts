@@ -1,6 +1,6 @@
-import type { Input } from "../../core/input.js";
 import type { Plugin } from "../../core/plugin.js";
 import type { Session } from "../../core/session.js";
+import type { Input } from "../../core/values/input.js";
 
 /** A plugin that also adds to the app around the agent. An agent ignores these fields: `pluginHost` serves them. */
 export interface Extension<App = unknown> extends Plugin<App> {

@@ -1,5 +1,7 @@
-import { AgentError, messageOf } from "../../core/errors.js";
+// This folder is for plugins that also add commands, keys and widgets to an app. The host loads and unloads them while
+// the app runs.
 import type { Session } from "../../core/session.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { serial, spawn } from "../../runtime/tasks.js";
 import type { Command, CommandContext, CommandResult, Extension, Keybinding, Widget, WidgetView } from "./extension.js";
 import { type KeyPress, keysOf, normalizeKeys } from "./keys.js";

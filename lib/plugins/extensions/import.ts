@@ -1,5 +1,5 @@
-import { AgentError, messageOf } from "../../core/errors.js";
-import { isObject } from "../../core/json.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
+import { isObject } from "../../core/values/json.js";
 import type { Extension } from "./extension.js";
 
 /**

@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 
 /** The part of a `KeyboardEvent` that a shortcut is read from. */
 export interface KeyPress {

@@ -1,4 +1,6 @@
-import { AgentError, messageOf } from "../../core/errors.js";
+// This folder reads Markdown files with front matter, from a workspace or a URL.
+// Skills and templates are both kept so.
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { spawn } from "../../runtime/tasks.js";
 import { decodeText } from "../../workspace/encoding.js";
 import { joinPath, normalizePath } from "../../workspace/path.js";

@@ -1,5 +1,5 @@
-import { messageOf } from "../../core/errors.js";
-import { isObject } from "../../core/json.js";
+import { messageOf } from "../../core/values/errors.js";
+import { isObject } from "../../core/values/json.js";
 
 export interface Markdown {
   /** Every scalar is a string, so that `name: 404` stays text. */

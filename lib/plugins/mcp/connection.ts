@@ -1,7 +1,7 @@
 import type { CallToolResult, Client, Progress, RequestOptions, Tool, Transport } from "@modelcontextprotocol/client";
-import { AgentError } from "../../core/errors.js";
-import type { JsonObject } from "../../core/json.js";
-import { MAY_HAVE_RUN } from "../../core/results.js";
+import { MAY_HAVE_RUN } from "../../core/calls/results.js";
+import { AgentError } from "../../core/values/errors.js";
+import type { JsonObject } from "../../core/values/json.js";
 import { Halt } from "../../runtime/halt.js";
 import { abortable, serial, spawn } from "../../runtime/tasks.js";
 import { timeout } from "../../runtime/time.js";

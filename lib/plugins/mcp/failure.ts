@@ -1,5 +1,5 @@
-import { head } from "../../core/clip.js";
-import { AgentError, type ErrorCode, messageOf } from "../../core/errors.js";
+import { AgentError, type ErrorCode, messageOf } from "../../core/values/errors.js";
+import { head } from "../../core/values/text.js";
 
 /** The fields that tell the official client's errors apart, read without importing it. */
 interface ClientError {

@@ -1,5 +1,5 @@
 import type { AuthProvider, StreamableHTTPClientTransport, Transport } from "@modelcontextprotocol/client";
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { DROPPED, missingClient } from "./failure.js";
 import type { McpPlugin, McpSettings } from "./options.js";
 import { connect } from "./plugin.js";

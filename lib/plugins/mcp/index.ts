@@ -1,2 +1,4 @@
+// Tools from MCP servers, through the official client. A connection is a plugin,
+// and its list of tools follows the server's.
 export { type McpOptions, mcp } from "./http.js";
 export type { McpPlugin, McpToolInfo } from "./options.js";

@@ -1,7 +1,7 @@
-import type { JsonObject } from "../../core/json.js";
 import type { RunContext } from "../../core/plugin.js";
-import type { Approval } from "../../core/question.js";
 import type { Tool } from "../../core/tool.js";
+import type { JsonObject } from "../../core/values/json.js";
+import type { Approval } from "../../core/values/question.js";
 import type { Extension } from "../extensions/extension.js";
 
 /** A tool as its server describes it. */

@@ -1,8 +1,8 @@
 import type { Tool as ServerTool } from "@modelcontextprotocol/client";
-import type { JsonObject } from "../../core/json.js";
-import { assertPositive } from "../../core/options.js";
-import { type Schema, validate } from "../../core/schema.js";
+import { type Schema, validate } from "../../core/schema/schema.js";
 import type { Tool } from "../../core/tool.js";
+import { assertPositive } from "../../core/values/checks.js";
+import type { JsonObject } from "../../core/values/json.js";
 import { Connection, type Server } from "./connection.js";
 import { assignNames } from "./names.js";
 import type { McpPlugin, McpSettings } from "./options.js";

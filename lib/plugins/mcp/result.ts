@@ -1,7 +1,7 @@
 import type { CallToolResult, ContentBlock } from "@modelcontextprotocol/client";
-import type { ImageInput } from "../../core/input.js";
-import { isObject, parseJson } from "../../core/json.js";
 import type { ToolResult } from "../../core/tool.js";
+import type { ImageInput } from "../../core/values/input.js";
+import { isObject, parseJson } from "../../core/values/json.js";
 
 /** @internal */
 export function toToolResult({ content = [], structuredContent, isError }: CallToolResult): ToolResult {

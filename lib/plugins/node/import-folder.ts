@@ -1,7 +1,7 @@
 import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { AgentError, messageOf } from "../../core/errors.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { hasErrno } from "../../runtime/errno.js";
 import type { Extension } from "../extensions/extension.js";
 import { importPlugin } from "../extensions/import.js";

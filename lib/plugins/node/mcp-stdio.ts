@@ -1,5 +1,5 @@
 import type { Transport } from "@modelcontextprotocol/client";
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { missingClient } from "../mcp/failure.js";
 import type { McpPlugin, McpSettings } from "../mcp/options.js";
 import { connect } from "../mcp/plugin.js";

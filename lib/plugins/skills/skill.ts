@@ -1,6 +1,6 @@
-import { AgentError, messageOf } from "../../core/errors.js";
+import { assertUnique, toToolbox } from "../../core/scope/toolbox.js";
 import type { Tool } from "../../core/tool.js";
-import { assertUnique, toToolbox } from "../../core/toolbox.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { readBody } from "../../runtime/body.js";
 import { timeout } from "../../runtime/time.js";
 import {

@@ -1,6 +1,8 @@
+// This folder gives the agent skills: instructions in Markdown files, of which the model sees only a name and a
+// description until it needs one.
+import { assertUnique } from "../../core/scope/toolbox.js";
 import type { Session } from "../../core/session.js";
 import { type Tool, tool } from "../../core/tool.js";
-import { assertUnique } from "../../core/toolbox.js";
 import { serial } from "../../runtime/tasks.js";
 import type { Extension } from "../extensions/extension.js";
 import type { FileProblem } from "../markdown/files.js";

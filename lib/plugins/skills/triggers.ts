@@ -1,4 +1,4 @@
-import { latestRequest, type Message, textOf } from "../../core/message.js";
+import { latestRequest, type Message, textOf } from "../../core/values/message.js";
 
 /** Scripts that put spaces between words. In the others, a trigger may match anywhere. */
 const WORD = /[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}\p{N}]/u;

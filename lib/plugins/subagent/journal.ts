@@ -1,9 +1,9 @@
-import type { Entry } from "../../core/entry.js";
-import { hasCode } from "../../core/errors.js";
-import type { Message, ToolCall } from "../../core/message.js";
+import type { Entry } from "../../core/log/entry.js";
+import { conflict, type Store } from "../../core/log/store.js";
 import type { Session } from "../../core/session.js";
-import { conflict, type Store } from "../../core/store.js";
 import type { ToolContext } from "../../core/tool.js";
+import { hasCode } from "../../core/values/errors.js";
+import type { Message, ToolCall } from "../../core/values/message.js";
 import { localLocks } from "../../runtime/locks.js";
 import type { Outcome } from "./outcome.js";
 

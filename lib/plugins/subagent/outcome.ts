@@ -1,7 +1,7 @@
-import type { Entry } from "../../core/entry.js";
-import { type ErrorInfo, hasCode, infoOf } from "../../core/errors.js";
-import { callsOf, type Message, textOf } from "../../core/message.js";
+import type { Entry } from "../../core/log/entry.js";
 import type { RunResult } from "../../core/run.js";
+import { type ErrorInfo, hasCode, infoOf } from "../../core/values/errors.js";
+import { callsOf, type Message, textOf } from "../../core/values/message.js";
 
 export type Outcome = { readonly text: string } | { readonly error: ErrorInfo };
 

@@ -1,11 +1,13 @@
+// This folder makes an agent into a tool of another. The child's log lies inside its parent's, so it survives a reload
+// and repeats nothing.
 import type { Agent } from "../../core/agent.js";
-import { AgentError, hasCode } from "../../core/errors.js";
-import { callsOf } from "../../core/message.js";
-import { assertPositive } from "../../core/options.js";
+import type { Store } from "../../core/log/store.js";
 import type { Run, RunResult } from "../../core/run.js";
 import type { Session } from "../../core/session.js";
-import type { Store } from "../../core/store.js";
 import type { Tool, ToolContext } from "../../core/tool.js";
+import { assertPositive } from "../../core/values/checks.js";
+import { AgentError, hasCode } from "../../core/values/errors.js";
+import { callsOf } from "../../core/values/message.js";
 import { serial } from "../../runtime/tasks.js";
 import { Journal } from "./journal.js";
 import { type Outcome, outcomeOf, STOPPED, withEffects } from "./outcome.js";

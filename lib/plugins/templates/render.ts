@@ -1,5 +1,5 @@
-import { AgentError } from "../../core/errors.js";
-import { isObject, type Json } from "../../core/json.js";
+import { AgentError } from "../../core/values/errors.js";
+import { isObject, type Json } from "../../core/values/json.js";
 
 export type TemplateValues = Readonly<Record<string, Json | undefined>>;
 

@@ -1,5 +1,7 @@
-import { AgentError } from "../../core/errors.js";
-import { assertUnique } from "../../core/toolbox.js";
+// This folder has prompt templates: texts with arguments, which a person calls up as commands. They come from the app,
+// from files, or built in.
+import { assertUnique } from "../../core/scope/toolbox.js";
+import { AgentError } from "../../core/values/errors.js";
 import type { Extension } from "../extensions/extension.js";
 import { type FileProblem, type FolderOptions, sourcesIn, takeEach } from "../markdown/files.js";
 import { textField } from "../markdown/front-matter.js";

@@ -1,6 +1,6 @@
-import { head } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
-import { assertPositive } from "../../core/options.js";
+import { assertPositive } from "../../core/values/checks.js";
+import { AgentError } from "../../core/values/errors.js";
+import { head } from "../../core/values/text.js";
 import { readBody } from "../../runtime/body.js";
 import { Halt } from "../../runtime/halt.js";
 import { abortable } from "../../runtime/tasks.js";

@@ -1,5 +1,5 @@
-import { hasCode, messageOf } from "../../core/errors.js";
 import { type Tool, type ToolResult, tool } from "../../core/tool.js";
+import { hasCode, messageOf } from "../../core/values/errors.js";
 import { downloader, FINAL_URL_HEADER, TRUNCATED_HEADER } from "./download.js";
 import type { WebFetchOptions } from "./options.js";
 

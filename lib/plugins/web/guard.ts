@@ -1,6 +1,6 @@
 import ipaddr from "ipaddr.js";
-import { head } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
+import { head } from "../../core/values/text.js";
 import type { WebFetchOptions } from "./options.js";
 
 type Address = ipaddr.IPv4 | ipaddr.IPv6;

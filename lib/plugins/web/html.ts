@@ -1,4 +1,4 @@
-import { head } from "../../core/clip.js";
+import { head } from "../../core/values/text.js";
 import { toMarkdown } from "./markdown.js";
 import type { Reading } from "./read.js";
 import { type Element, findAll, parseHtml, textIn } from "./tree.js";

@@ -1,4 +1,4 @@
-import { AgentError, messageOf } from "../../core/errors.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { inNode } from "../../runtime/builtin.js";
 
 /** A page is told nothing about why a request failed, so `corsAdvice` says what to do about the usual reason. */

@@ -1,6 +1,6 @@
-import { head } from "../../core/clip.js";
-import { AgentError, type ErrorCode } from "../../core/errors.js";
-import { isObject, parseJson } from "../../core/json.js";
+import { AgentError, type ErrorCode } from "../../core/values/errors.js";
+import { isObject, parseJson } from "../../core/values/json.js";
+import { head } from "../../core/values/text.js";
 import { readBody } from "../../runtime/body.js";
 import { unreachable, withQuery } from "./http.js";
 import type { SearchProvider } from "./search.js";

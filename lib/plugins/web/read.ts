@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { decode } from "./charset.js";
 import type { Download } from "./download.js";
 

@@ -1,7 +1,7 @@
-import { head } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
-import { assertPositive } from "../../core/options.js";
 import { type Tool, type ToolResult, tool } from "../../core/tool.js";
+import { assertPositive } from "../../core/values/checks.js";
+import { AgentError } from "../../core/values/errors.js";
+import { head } from "../../core/values/text.js";
 
 export interface SearchResult {
   readonly title: string;

@@ -3,10 +3,10 @@
 import { isUtf8 } from "node:buffer";
 import { type FileHandle, readFile, rm, stat, truncate } from "node:fs/promises";
 import { dirname } from "node:path";
-import type { Entry, SessionInfo } from "../../core/entry.js";
-import { AgentError } from "../../core/errors.js";
-import { isObject, parseJson } from "../../core/json.js";
-import { conflict, damaged } from "../../core/store.js";
+import type { Entry, SessionInfo } from "../../core/log/entry.js";
+import { conflict, damaged } from "../../core/log/store.js";
+import { AgentError } from "../../core/values/errors.js";
+import { isObject, parseJson } from "../../core/values/json.js";
 import { readRange, replaceFile, syncFolder, unlessMissing, withFile } from "./disk.js";
 
 interface Head {

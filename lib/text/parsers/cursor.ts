@@ -1,6 +1,6 @@
-import { head } from "../../core/clip.js";
-import { type Json, type JsonObject, MAX_JSON_DEPTH } from "../../core/json.js";
-import { isRounded } from "../../core/numbers.js";
+import { type Json, type JsonObject, MAX_JSON_DEPTH } from "../../core/values/json.js";
+import { isRounded } from "../../core/values/numbers.js";
+import { head } from "../../core/values/text.js";
 
 /** How one syntax writes the leaves and keys of a value. Lists and objects are the same in all. */
 export interface Notation {

@@ -1,5 +1,7 @@
+// This folder has a parser for each syntax in which models write calls. `defineParser` gives them all the same handling
+// of tags, errors and instructions.
 import type { ToolSpec } from "../../core/engine.js";
-import { messageOf } from "../../core/errors.js";
+import { messageOf } from "../../core/values/errors.js";
 import { lexiconOf } from "../lexicon.js";
 import { type Dialect, formatError, type ParsedCall, type ToolParser } from "../parser.js";
 import { ReplyReader } from "../reply-reader.js";

@@ -1,4 +1,4 @@
-import { isObject, type Json } from "../../core/json.js";
+import { isObject, type Json } from "../../core/values/json.js";
 import { JSON_QUOTE } from "../lexicon.js";
 import type { ParsedCall, Tags, ToolParser } from "../parser.js";
 import type { Cursor, Notation } from "./cursor.js";

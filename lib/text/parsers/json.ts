@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject, parseJson } from "../../core/json.js";
+import { isObject, type Json, type JsonObject, parseJson } from "../../core/values/json.js";
 import { type CallShape, formatError, type ParsedCall, type Tags } from "../parser.js";
 import { type Cursor, type Notation, readConstant } from "./cursor.js";
 

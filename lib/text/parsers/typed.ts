@@ -1,6 +1,6 @@
 import type { ToolSpec } from "../../core/engine.js";
-import { isObject, type Json, typeOf } from "../../core/json.js";
-import { formsOf, typesOf } from "../../core/schema-ref.js";
+import { formsOf, typesOf } from "../../core/schema/references.js";
+import { isObject, type Json, typeOf } from "../../core/values/json.js";
 import { Cursor } from "./cursor.js";
 import { PYTHON_NOTATION } from "./pythonic.js";
 

@@ -1,5 +1,5 @@
 import type { ToolSpec } from "../../core/engine.js";
-import type { Json } from "../../core/json.js";
+import type { Json } from "../../core/values/json.js";
 import type { ParsedCall, Quote } from "../parser.js";
 import type { Cursor } from "./cursor.js";
 import { spacedJson } from "./define.js";

@@ -1,5 +1,7 @@
-// Both browser backends: the origin's private file system and a picked folder are each a directory handle.
-import { AgentError, messageOf } from "../../core/errors.js";
+// This folder has the places where a browser can keep a workspace's files: behind
+// directory handles, as here, or in memory.
+// The origin's private file system and a picked folder are each a directory handle.
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { toBytes } from "../encoding.js";
 import { byName, normalizePath, notAFile, notAFolder, notFound, rootStays, splitPath } from "../path.js";
 import type { FileEntry, Workspace } from "../workspace.js";

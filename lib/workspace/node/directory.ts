@@ -1,7 +1,7 @@
 import { constants, existsSync, realpathSync, type Stats, statSync } from "node:fs";
 import * as fs from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, parse, relative, resolve, sep } from "node:path";
-import { AgentError, messageOf } from "../../core/errors.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { hasErrno } from "../../runtime/errno.js";
 import { newId } from "../../runtime/ids.js";
 import { toBytes } from "../encoding.js";

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { onAbort } from "../../runtime/tasks.js";
 import type { ExecOptions, ExecResult } from "../workspace.js";
 

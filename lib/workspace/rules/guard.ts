@@ -1,4 +1,6 @@
-import { AgentError } from "../../core/errors.js";
+// This folder decides what the workspace's tools may touch: which paths they may read or write, and which commands they
+// may run.
+import { AgentError } from "../../core/values/errors.js";
 import { appendTo } from "../append.js";
 import type { WorkspaceToolOptions } from "../options.js";
 import { joinPath, normalizePath, notFound } from "../path.js";

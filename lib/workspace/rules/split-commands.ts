@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 
 const MAX_NESTING = 64;
 /** Words that come before a command, and are not one. */

@@ -1,5 +1,5 @@
 // The shell runs in a worker. Its files stay with the page, which serves them through the rules.
-import type { ErrorInfo } from "../../core/errors.js";
+import type { ErrorInfo } from "../../core/values/errors.js";
 import type { CommandRules } from "../rules/commands.js";
 import type { Guarded } from "../rules/guard.js";
 import type { ExecResult } from "../workspace.js";

@@ -1,6 +1,6 @@
 // The worker's side of the simulated shell.
 import type { CustomCommand } from "just-bash/browser";
-import { AgentError, hasCode, messageOf } from "../../core/errors.js";
+import { AgentError, hasCode, messageOf } from "../../core/values/errors.js";
 import { parentPort } from "../../runtime/thread.js";
 import { appendTo } from "../append.js";
 import { memoryWorkspace } from "../backends/memory.js";

@@ -1,4 +1,6 @@
-import { AgentError, infoOf, toAgentError } from "../../core/errors.js";
+// This folder is a shell for workspaces that have no real one. Commands run in a worker, on a view of the workspace, so
+// that a busy loop can be stopped.
+import { AgentError, infoOf, toAgentError } from "../../core/values/errors.js";
 import { Halt } from "../../runtime/halt.js";
 import type { ThreadSource } from "../../runtime/thread.js";
 import { type Timeout, timeout } from "../../runtime/time.js";

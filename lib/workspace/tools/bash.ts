@@ -1,5 +1,5 @@
-import { clip } from "../../core/clip.js";
 import { type Tool, type ToolResult, tool } from "../../core/tool.js";
+import { clip } from "../../core/values/text.js";
 import { Halt } from "../../runtime/halt.js";
 import { timeout } from "../../runtime/time.js";
 import { toBytes } from "../encoding.js";

@@ -1,7 +1,8 @@
 // What the tools that change a file share: the preview for approval, the turn-taking, and the diff.
-import { clip } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
+
 import type { Tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
+import { clip } from "../../core/values/text.js";
 import { decodeFile, encodeFile, notText, type TextFile } from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { readLimited } from "./common.js";

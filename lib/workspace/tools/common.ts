@@ -1,4 +1,4 @@
-import { AgentError } from "../../core/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { toLf, wellFormed } from "../encoding.js";
 import { type Guarded, inspect } from "../rules/guard.js";
 

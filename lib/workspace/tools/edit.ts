@@ -1,6 +1,6 @@
-import { clip } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
 import { type Tool, tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
+import { clip } from "../../core/values/text.js";
 import { toLf } from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { changing, lineEndOf, openText, revise } from "./change.js";

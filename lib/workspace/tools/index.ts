@@ -1,5 +1,7 @@
-import { AgentError } from "../../core/errors.js";
+// The tools that work on a workspace: reading, writing, editing, searching, notebooks and the shell. Each has a file of
+// its own.
 import type { Tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
 import { checkOptions, type WorkspaceToolOptions } from "../options.js";
 import { commandRules } from "../rules/commands.js";
 import { guard } from "../rules/guard.js";

@@ -1,5 +1,5 @@
-import { AgentError } from "../../core/errors.js";
 import { type Tool, tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
 import type { Guarded } from "../rules/guard.js";
 import { changing, openText, revise } from "./change.js";
 import { FILE_PATH, linesOf } from "./common.js";

@@ -1,7 +1,7 @@
-import { clip } from "../../core/clip.js";
-import { AgentError } from "../../core/errors.js";
-import { isObject, parseJson } from "../../core/json.js";
 import { type Tool, tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
+import { isObject, parseJson } from "../../core/values/json.js";
+import { clip } from "../../core/values/text.js";
 import { wellFormed } from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { openText } from "./change.js";

@@ -1,5 +1,5 @@
-import { AgentError } from "../../core/errors.js";
 import { type Tool, tool } from "../../core/tool.js";
+import { AgentError } from "../../core/values/errors.js";
 import { decodeFile } from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { FILE_PATH, formatSize, linesOf, READ_ONLY, readLimited } from "./common.js";

@@ -1,5 +1,5 @@
-import { AgentError, messageOf } from "../../core/errors.js";
 import { type Tool, tool } from "../../core/tool.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
 import { anchorGlob, globToRegExp } from "../glob.js";
 import { type Guarded, inspect } from "../rules/guard.js";

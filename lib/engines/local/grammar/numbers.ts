@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../../core/json.js";
+import type { JsonObject } from "../../../core/values/json.js";
 
 /** A bounded number is written with at most this many decimal places, and no exponent. */
 const PLACES = 12;

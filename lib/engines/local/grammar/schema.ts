@@ -1,8 +1,10 @@
+// This folder turns a tool's JSON Schema into a grammar, so that a local model can
+// be held to writing valid arguments.
 // xgrammar has a converter of its own, but it lets through numbers out of range, raw control characters and stray
 // quotes, and it forbids escapes in any string with a length limit.
 
-import { isObject, type Json, type JsonObject } from "../../../core/json.js";
-import { resolveRef } from "../../../core/schema-ref.js";
+import { resolveRef } from "../../../core/schema/references.js";
+import { isObject, type Json, type JsonObject } from "../../../core/values/json.js";
 import { jsonLiteral, type Rules, repeat } from "./ebnf.js";
 import { numbersWithin } from "./numbers.js";
 import { stringsMatching } from "./pattern.js";

@@ -1,6 +1,6 @@
 import type { PreTrainedTokenizer } from "@huggingface/transformers";
-import { AgentError, messageOf } from "../../../core/errors.js";
-import { systemPrompt } from "../../../core/prompt-text.js";
+import { AgentError, messageOf } from "../../../core/values/errors.js";
+import { systemPrompt } from "../../../core/values/text.js";
 import type { Turn } from "../../../text/templates.js";
 import type { Chat } from "../protocol.js";
 

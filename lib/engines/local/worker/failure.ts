@@ -1,4 +1,4 @@
-import { AgentError, messageOf } from "../../../core/errors.js";
+import { AgentError, messageOf } from "../../../core/values/errors.js";
 
 export function outOfMemory(detail: string): AgentError {
   const advice = "Close other tabs, or use a smaller model, `dtype` or `contextWindow`.";

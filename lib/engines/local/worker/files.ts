@@ -1,4 +1,4 @@
-import { AgentError, messageOf } from "../../../core/errors.js";
+import { AgentError, messageOf } from "../../../core/values/errors.js";
 import type { Setup } from "../protocol.js";
 import { manifestName, readManifest, shelfOf } from "../shelf.js";
 

@@ -1,5 +1,7 @@
-import { AgentError } from "../../../core/errors.js";
-import { NO_USAGE } from "../../../core/message.js";
+// This folder runs in the local engine's own thread. It loads the model, keeps its cache between turns, and samples
+// each token, within a grammar where there is one.
+import { AgentError } from "../../../core/values/errors.js";
+import { NO_USAGE } from "../../../core/values/message.js";
 import type { Generated, Generation } from "../protocol.js";
 import { createGuide } from "./guide.js";
 import type { Model } from "./loader.js";

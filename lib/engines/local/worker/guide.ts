@@ -1,4 +1,4 @@
-import type { JsonObject } from "../../../core/json.js";
+import type { JsonObject } from "../../../core/values/json.js";
 import { createRules, literal, type Rules } from "../grammar/ebnf.js";
 import { valuesOf } from "../grammar/schema.js";
 import type { CallForm, Generation } from "../protocol.js";

@@ -1,5 +1,5 @@
 import type { PreTrainedModel } from "@huggingface/transformers";
-import { messageOf } from "../../../core/errors.js";
+import { messageOf } from "../../../core/values/errors.js";
 import { SUFFIXES } from "../device.js";
 import type { Dtype } from "../presets.js";
 import type { LoadProgress, Setup } from "../protocol.js";

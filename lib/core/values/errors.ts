@@ -1,0 +1,77 @@
+import type { Usage } from "./message.js";
+
+export type ErrorCode =
+  // The caller
+  | "invalid_config"
+  | "invalid_input"
+  | "missing_dependency"
+  | "not_found"
+  | "unsupported"
+  // The engine
+  | "auth"
+  | "unknown_model"
+  | "rate_limit"
+  | "context_overflow"
+  | "bad_request"
+  | "network"
+  | "provider"
+  | "out_of_memory"
+  // The run
+  | "aborted"
+  | "busy"
+  | "max_steps"
+  | "not_pending"
+  | "paused"
+  | "timeout"
+  | "tool_failed"
+  // The store
+  | "conflict"
+  | "damaged"
+  | "newer_format"
+  | "storage"
+  // Something else threw: see `cause`.
+  | "unexpected";
+
+/** An error as events carry it. */
+export interface ErrorInfo {
+  readonly code: ErrorCode;
+  readonly message: string;
+}
+
+export class AgentError extends Error {
+  override readonly name = "AgentError";
+  readonly code: ErrorCode;
+  /** The HTTP status, if a server refused the request. */
+  declare status?: number;
+  /** What a failed model call had used, if the provider said. */
+  declare usage?: Usage;
+  /** @internal After an overflow: the context window that the server named, or that the engine now assumes. */
+  declare window?: number;
+  /** @internal A provider's filter refused the prompt. */
+  declare filtered?: boolean;
+
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export const runAborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
+
+export const callIsOver = (): AgentError => new AgentError("aborted", "The call is over.");
+
+export function messageOf(error: unknown): string {
+  return (error as Partial<Error> | undefined)?.message || String(error);
+}
+
+export function toAgentError(error: unknown): AgentError {
+  return error instanceof AgentError ? error : new AgentError("unexpected", messageOf(error), { cause: error });
+}
+
+export function hasCode(error: unknown, code: ErrorCode): error is AgentError {
+  return error instanceof AgentError && error.code === code;
+}
+
+export function infoOf({ code, message }: AgentError): ErrorInfo {
+  return { code, message };
+}

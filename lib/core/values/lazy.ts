@@ -1,0 +1,12 @@
+import { AgentError } from "./errors.js";
+
+/** For code that loads on first use, which in a page takes the network. A load that failed is tried again. */
+export function lazy<Module>(load: () => Promise<Module>): () => Promise<Module> {
+  let module: Module | undefined;
+  return async () => {
+    module ??= await load().catch((cause: unknown) => {
+      throw new AgentError("network", "The agent's code did not load. Check the connection, and reload.", { cause });
+    });
+    return module;
+  };
+}

@@ -1,0 +1,64 @@
+// A message's size without a tokenizer.
+import type { Message } from "../values/message.js";
+
+const TOKENS_PER_MESSAGE = 4;
+export const TOKENS_PER_IMAGE = 1200;
+
+/** Gives a message's size in tokens. */
+export type Weigh = (message: Message) => number;
+
+/** The text of a message as it is sent, and the tokens that it costs on top of that. */
+export function textAndExtra({ content }: Message): [text: string, extra: number] {
+  const hasCalls = content.some(({ type }) => type === "tool_call");
+  let text = "";
+  let extra = TOKENS_PER_MESSAGE;
+  for (const part of content) {
+    if (part.type === "image") extra += TOKENS_PER_IMAGE;
+    else if (part.type === "tool_call") text += part.name + JSON.stringify(part.input);
+    else if (part.type === "provider_tool") text += JSON.stringify(part.meta ?? "");
+    // Thinking goes back only beside calls, and only where the provider asks for it.
+    else if (part.type === "text" || (hasCalls && part.meta)) text += part.text;
+  }
+  return [text, extra];
+}
+
+interface Size {
+  /** No tokenizer gives more, since a token is at least one byte. */
+  readonly atMost: number;
+  readonly likely: number;
+}
+
+const sizes = new WeakMap<Message, Size>();
+
+export function sizeOf(message: Message): Size {
+  let size = sizes.get(message);
+  if (!size) {
+    const [text, extra] = textAndExtra(message);
+    const bytes = /[\x80-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+    // A token is about four characters of English, and about one of Chinese.
+    size = { atMost: extra + bytes, likely: extra + text.length / 4 + (bytes - text.length) * 0.4 };
+    sizes.set(message, size);
+  }
+  return size;
+}
+
+export const sum = (messages: readonly Message[], weigh: Weigh): number =>
+  messages.reduce((total, message) => total + weigh(message), 0);
+
+export const likely: Weigh = (message) => sizeOf(message).likely;
+
+/** Keeps the overhead of a short prompt from passing for dense text. In tokens. */
+const SMOOTHING = 2000;
+
+/**
+ * Weighs so that the messages which a provider has counted add up to what it `reported`. The `added` ones are estimated,
+ * at the rate that those have shown.
+ */
+export function calibrate(counted: readonly Message[], reported: number, added: readonly Message[]): Weigh {
+  const estimated = sum(counted, likely);
+  // So low a figure is not for the whole prompt.
+  if (!estimated || reported < estimated / 3) return likely;
+  const rate = Math.min((reported + SMOOTHING) / (estimated + SMOOTHING), 2);
+  const isAdded = new Set(added.map(({ id }) => id));
+  return (message) => likely(message) * (isAdded.has(message.id) ? rate : reported / estimated);
+}

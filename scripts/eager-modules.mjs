@@ -1,0 +1,27 @@
+// esbuild puts modules in one chunk only if the very same lazy imports lead to them. Left alone, it cuts what a page
+// loads at once into a dozen chunks, which gzip to 4 KB more. So each lazy module is made to lead to all of those
+// modules. That adds no code to any bundle: what is not used is still left out.
+import { appendFileSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+
+const importsOf = (file, pattern) =>
+  Array.from(readFileSync(file, "utf8").matchAll(pattern), ([, path]) => join(dirname(file), path));
+
+const specifier = (from, to) => `./${relative(dirname(from), to).replaceAll("\\", "/")}`.replace("./../", "../");
+
+/** The files that `start` leads to, by the imports that `pattern` finds. */
+function reach(start, pattern) {
+  const files = new Set([start]);
+  for (const file of files) for (const next of importsOf(file, pattern)) files.add(next);
+  return [...files];
+}
+
+export function keepEagerModulesTogether(dist) {
+  const entry = join(dist, "browser.js");
+  const everything = reach(entry, /(?:from |import\()"(\.[^"]+)"/g);
+  const lazy = new Set(everything.flatMap((file) => importsOf(file, /import\("(\.[^"]+)"/g)));
+  const list = join(dist, "eager.js"); // package.json gives it side effects, or a bundler would skip it.
+  const lines = reach(entry, /from "(\.[^"]+)"/g).map((file) => `export * from "${specifier(list, file)}";\n`);
+  writeFileSync(list, lines.join(""));
+  for (const file of lazy) appendFileSync(file, `import "${specifier(file, list)}";\n`);
+}
