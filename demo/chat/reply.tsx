@@ -7,7 +7,7 @@ import { GuardedImage } from "./image.js";
 import { Markdown, StreamingMarkdown } from "./markdown.js";
 import { ProviderToolCard } from "./provider-tool.js";
 import { Sources } from "./sources.js";
-import { ToolCard, type Trail } from "./tool-card.js";
+import { type NestedProps, ToolCard, type Trail } from "./tool-card.js";
 
 const ENDINGS: Partial<Record<FinishReason, string>> = {
   length: "Cut off at the output limit.",
@@ -59,7 +59,16 @@ export function Reply({ message, results, pending, trail, children }: ReplyProps
         switch (part.type) {
           case "tool_call": {
             const waiting = pending.find(({ callId }) => callId === part.id);
-            return <ToolCard key={part.id} call={part} result={results.get(part.id)} waiting={waiting} trail={trail} />;
+            return (
+              <ToolCard
+                key={part.id}
+                call={part}
+                result={results.get(part.id)}
+                waiting={waiting}
+                trail={trail}
+                Nested={Nested}
+              />
+            );
           }
           case "provider_tool":
             return <ProviderToolCard key={index} name={part.name} text={part.text} />;
@@ -73,6 +82,21 @@ export function Reply({ message, results, pending, trail, children }: ReplyProps
       {ending && <p className="hint">{ending}</p>}
       {message.finishReason !== "paused" && message.content.every(({ type }) => type !== "tool_call") && children}
     </article>
+  );
+}
+
+function Nested({ messages, draft, trail }: NestedProps): ReactNode {
+  const results = resultsIn(messages);
+  return (
+    <div className="nested">
+      {messages.map(
+        (message) =>
+          message.role === "assistant" && (
+            <Reply key={message.id} message={message} results={results} pending={[]} trail={trail} />
+          ),
+      )}
+      {draft && <DraftReply draft={draft} />}
+    </div>
   );
 }
 

@@ -1,12 +1,19 @@
 import { createContext, type ReactNode, use, useState } from "react";
-import { type Pending, type Session, type ToolCall, type ToolErrorKind, type ToolMessage, textOf } from "tabagent";
+import {
+  type Message,
+  type Pending,
+  type Session,
+  type ToolCall,
+  type ToolErrorKind,
+  type ToolMessage,
+  textOf,
+} from "tabagent";
 import { subagentMessages } from "tabagent/plugins";
-import type { ToolActivity } from "tabagent/react";
+import type { Draft, ToolActivity } from "tabagent/react";
 import { Code, Diff, diffIn } from "../ui/code.js";
 import { formatTime } from "../ui/format.js";
 import { Icon } from "../ui/icon.js";
 import { Images } from "./image.js";
-import { DraftReply, Reply, resultsIn } from "./reply.js";
 
 /** The way down to a reply: its session, and the subagent calls that it is inside. */
 export interface Trail {
@@ -28,14 +35,23 @@ const FAILURES: Record<ToolErrorKind, string> = {
   outcome_unknown: "Outcome unknown",
 };
 
+export interface NestedProps {
+  messages: readonly Message[];
+  draft: Draft | undefined;
+  trail: Trail;
+}
+
 interface ToolCardProps {
+  /** Draws a subagent's replies, which have cards of their own. */
+  Nested: (props: NestedProps) => ReactNode;
   call: ToolCall;
   result: ToolMessage | undefined;
   waiting: Pending | undefined;
   trail: Trail;
 }
 
-export function ToolCard({ call, result, waiting, trail }: ToolCardProps): ReactNode {
+export function ToolCard({ waiting, ...props }: ToolCardProps): ReactNode {
+  const { call, result } = props;
   const activity = use(ActivityContext).get(call.id);
   const [toggled, setToggled] = useState<boolean>();
   const open = toggled ?? !!activity?.messages.length;
@@ -57,7 +73,7 @@ export function ToolCard({ call, result, waiting, trail }: ToolCardProps): React
         <span className="state">{state}</span>
         <Icon name="chevron" />
       </button>
-      {open && <CardBody call={{ ...call, input }} result={result} activity={activity} trail={trail} />}
+      {open && <CardBody {...props} call={{ ...call, input }} activity={activity} />}
     </div>
   );
 }
@@ -78,10 +94,10 @@ function CardBody({
   result,
   activity,
   trail,
+  Nested,
 }: Omit<ToolCardProps, "waiting"> & { activity?: ToolActivity }): ReactNode {
   const inner = { session: trail.session, calls: [...trail.calls, call] };
   const nested = subagentMessages(inner.session, ...inner.calls);
-  const results = resultsIn(nested);
   const diff = diffIn(result?.details);
   return (
     <div className="tool-body">
@@ -90,15 +106,7 @@ function CardBody({
       {nested.length > 0 && (
         <ActivityContext value={activity?.activity ?? NO_ACTIVITY}>
           <span className="caption">Subagent</span>
-          <div className="nested">
-            {nested.map(
-              (message) =>
-                message.role === "assistant" && (
-                  <Reply key={message.id} message={message} results={results} pending={[]} trail={inner} />
-                ),
-            )}
-            {activity?.draft && <DraftReply draft={activity.draft} />}
-          </div>
+          <Nested messages={nested} draft={activity?.draft} trail={inner} />
         </ActivityContext>
       )}
       {result && (
