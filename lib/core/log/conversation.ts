@@ -72,11 +72,12 @@ export class Conversation {
 
   get status(): RestingStatus {
     if (!this.unfinished) return "idle";
-    return this.#isAtLimit || this.pending.length ? "paused" : "unfinished";
+    return this.#isAtLimit || [...this.calls.values()].some(({ pending }) => pending) ? "paused" : "unfinished";
   }
 
   /** The status that `entries` would leave. They are tried on a copy of only what a status depends on. */
   statusAfter(entries: readonly Entry[]): RestingStatus {
+    if (this.awaitsModel && this.status === "unfinished" && entries.every(isMidStep)) return "unfinished";
     const trial = new Conversation();
     for (const [id, open] of this.calls) trial.calls.set(id, { ...open, answers: new Map() });
     for (const grant of this.allowed) trial.allowed.add(grant);
@@ -259,6 +260,13 @@ export class Conversation {
     this.#untrimmed ??= { window: [...this.window], summary: this.summary, shortened: new Map(this.shortened) };
     this.measured = undefined;
   }
+}
+
+/** Most entries are one of these, which can neither finish a request nor pause it. */
+function isMidStep(entry: Entry): boolean {
+  if (entry.type !== "message") return entry.type === "start";
+  const { message } = entry;
+  return message.role === "assistant" ? callsOf(message).length > 0 : message.role === "tool" && !message.endRun;
 }
 
 function summaryMessage(summary: string): UserMessage {

@@ -24,12 +24,15 @@ export async function callModel(scope: Scope, changes?: Partial<ModelRequest>): 
   const { steps, output } = scope.conversation;
   const step = steps + 1;
   const preamble = await preambleOf(scope);
+  const { instructions, context, tools } = preamble;
   const toolChoice = choiceAfter(scope.conversation.messages, options.toolChoice ?? blueprint.toolChoice);
 
   const generate = throughPlugins(scope, attempts(scope));
   const send = ({ messages }: Fitted): Promise<Reply> =>
     generate({
-      ...preamble,
+      instructions,
+      context,
+      tools,
       messages,
       output,
       signal: scope.context.signal,

@@ -9,7 +9,7 @@ const MAX_ARGUMENTS_LENGTH = 16_000_000;
 export function readCalls({ content, finishReason }: Reply): Reply["content"] {
   return content.map((part, index) => {
     const mayBeCut = finishReason === "length" && index === content.length - 1;
-    return part.type === "tool_call" ? { ...part, ...readInput(part, mayBeCut) } : part;
+    return part.type === "tool_call" ? Object.assign({}, part, readInput(part, mayBeCut)) : part;
   });
 }
 

@@ -5,9 +5,10 @@ import { toJson } from "./json.js";
 import { type AssistantMessage, type AssistantPart, addUsage, NO_USAGE } from "./message.js";
 
 export function toAssistantMessage(reply: Reply, engineId: string): AssistantMessage {
+  // The calls that `readCalls` gives are copies, so they can take their ids in place.
   const content = readCalls(reply)
     .filter((part) => (part.type !== "text" && part.type !== "thinking") || part.text || part.meta)
-    .map((part) => (part.type === "tool_call" ? { ...part, id: newId() } : part)) as AssistantPart[];
+    .map((part) => (part.type === "tool_call" ? Object.assign(part, { id: newId() }) : part)) as AssistantPart[];
   const hasCalls = content.some(({ type }) => type === "tool_call");
   const { finishReason = "stop" } = reply;
   return {

@@ -30,7 +30,7 @@ interface Size {
 
 const sizes = new WeakMap<Message, Size>();
 
-export function sizeOf(message: Message): Size {
+function sizeOf(message: Message): Size {
   let size = sizes.get(message);
   if (!size) {
     const [text, extra] = textAndExtra(message);
@@ -45,20 +45,18 @@ export function sizeOf(message: Message): Size {
 export const sum = (messages: readonly Message[], weigh: Weigh): number =>
   messages.reduce((total, message) => total + weigh(message), 0);
 
+export const atMost: Weigh = (message) => sizeOf(message).atMost;
 export const likely: Weigh = (message) => sizeOf(message).likely;
 
 /** Keeps the overhead of a short prompt from passing for dense text. In tokens. */
 const SMOOTHING = 2000;
 
 /**
- * Weighs so that the messages which a provider has counted add up to what it `reported`. The `added` ones are estimated,
- * at the rate that those have shown.
+ * What to multiply an estimate by, given that a provider `reported` so many tokens for a prompt `estimated` so: for a
+ * message of that prompt, and for a new one.
  */
-export function calibrate(counted: readonly Message[], reported: number, added: readonly Message[]): Weigh {
-  const estimated = sum(counted, likely);
+export function ratesOf(estimated: number, reported: number): [counted: number, added: number] {
   // So low a figure is not for the whole prompt.
-  if (!estimated || reported < estimated / 3) return likely;
-  const rate = Math.min((reported + SMOOTHING) / (estimated + SMOOTHING), 2);
-  const isAdded = new Set(added.map(({ id }) => id));
-  return (message) => likely(message) * (isAdded.has(message.id) ? rate : reported / estimated);
+  if (!reported || reported < estimated / 3) return [1, 1];
+  return [reported / estimated, Math.min((reported + SMOOTHING) / (estimated + SMOOTHING), 2)];
 }

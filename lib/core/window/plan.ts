@@ -2,7 +2,7 @@ import type { Cut } from "../log/entry.js";
 import { shorten } from "../log/shorten.js";
 import type { Scope } from "../scope/scope.js";
 import type { Message } from "../values/message.js";
-import { sizeOf } from "./estimate.js";
+import { atMost } from "./estimate.js";
 import { evict, groupsOf } from "./turns.js";
 
 export type Count = (message: Message) => number | Promise<number>;
@@ -65,7 +65,7 @@ export class Plan {
   async cut(message: Message, length: number, images: number): Promise<void> {
     const cut = { id: message.id, length, images };
     const short = shorten(message, cut);
-    if (sizeOf(short).atMost >= sizeOf(message).atMost) return;
+    if (atMost(short) >= atMost(message)) return;
     const tokens = await this.#count(short);
     if (tokens >= this.weightOf([message])) return;
     this.#set(message, tokens);

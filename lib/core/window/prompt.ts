@@ -7,7 +7,7 @@ import type { Scope } from "../scope/scope.js";
 import { AgentError } from "../values/errors.js";
 import { lazy } from "../values/lazy.js";
 import type { Message } from "../values/message.js";
-import { calibrate, sizeOf, sum, type Weigh } from "./estimate.js";
+import { atMost, likely, ratesOf, sum, type Weigh } from "./estimate.js";
 import type { Count } from "./plan.js";
 import { budgetOf, type Fitted, loadCompaction, trim } from "./trim.js";
 
@@ -17,34 +17,43 @@ const loadOverflow = lazy(() => import("./overflow.js"));
 
 type Lead = Preamble & Message;
 
-/** Each conversation's last preamble. */
-const leads = new WeakMap<object, Lead>();
+/** Each conversation's last prompt, which is the one that the provider's next report is about. */
+const lastPrompts = new WeakMap<object, { lead: Lead; length: number; estimated: number }>();
 
 /** One step's prompt, and the ways to make it fit. */
 export class Prompt {
   /** The preamble as a message, so that it is weighed like one. */
   readonly lead: Lead;
-  /** Missing where a tokenizer must count. */
+  readonly #messages: readonly Message[];
+  /** Where a tokenizer must count, this is only an upper bound, and there is no `#estimate`. */
+  readonly #tokens: number;
   readonly #estimate?: Weigh;
   readonly #scope: Scope;
 
   constructor(scope: Scope, preamble: Preamble) {
     const { conversation, blueprint, engine } = scope;
-    const { instructions, context, tools } = preamble;
-    const last = leads.get(conversation);
-    const isSame = last?.instructions === instructions && last.context === context && last.tools === tools;
-    const text = isSame ? "" : `${instructions}\n${context}\n${tools.length ? JSON.stringify(tools) : ""}`;
-    this.lead = isSame ? last : { ...preamble, role: "user", id: "preamble", content: [{ type: "text", text }] };
-    leads.set(conversation, this.lead);
-    this.#scope = scope;
-
     const { prompt, measured, hasUsage, messages } = conversation;
+    const last = lastPrompts.get(conversation);
+    const lead = leadOf(preamble, last?.lead);
+    [this.lead, this.#messages, this.#scope] = [lead, prompt, scope];
+
+    const counted = measured ? Math.max(prompt.lastIndexOf(measured), 0) : 0;
+    const added = prompt.slice(counted);
+    const known = counted && counted === last?.length ? last : undefined;
+    const before = known?.estimated ?? likely(lead) + sum(prompt.slice(0, counted), likely);
+    const since = sum(added, likely) + likely(lead) - likely(known?.lead ?? lead);
+    lastPrompts.set(conversation, { lead, length: prompt.length, estimated: before + since });
+
     // A server is expected to report usage, until a reply has come without.
     const hasReports = hasUsage || (engine.findWindow && messages.length < 2);
-    if (blueprint.tokenizer || engine.tokenizer || !hasReports) return;
-    const at = measured ? prompt.findLastIndex(({ id }) => id === measured.id) : -1;
-    const counted = at < 0 ? [] : [last ?? this.lead, ...prompt.slice(0, at)];
-    this.#estimate = calibrate(counted, measured?.usage.inputTokens ?? 0, prompt.slice(at));
+    if (blueprint.tokenizer || engine.tokenizer || !hasReports) {
+      this.#tokens = sum([lead, ...prompt], atMost);
+      return;
+    }
+    const [countedRate, addedRate] = ratesOf(before, counted && (measured?.usage.inputTokens ?? 0));
+    this.#tokens = Math.round(before * countedRate + since * addedRate);
+    const isAdded = ({ id }: Message): boolean => counted > 0 && added.some((message) => message.id === id);
+    this.#estimate = (message) => likely(message) * (isAdded(message) ? addedRate : countedRate);
   }
 
   /** By the provider's reports where there are any. A tokenizer loads only where there are none. */
@@ -52,13 +61,9 @@ export class Prompt {
     return this.#estimate ?? (await loadTokenizer()).tokenCounter(this.#scope);
   }
 
-  /** The prompt as it is. Where a tokenizer must count, its size is only an upper bound. */
   async measure(): Promise<Fitted> {
-    const scope = this.#scope;
-    const { blueprint, engine, conversation, context } = scope;
-    const messages = conversation.prompt;
-    const weigh = this.#estimate ?? ((message: Message): number => sizeOf(message).atMost);
-    const tokens = Math.round(weigh(this.lead) + sum(messages, weigh));
+    const [scope, messages, tokens] = [this.#scope, this.#messages, this.#tokens];
+    const { blueprint, engine, context } = scope;
     const budget =
       blueprint.tokenBudget ??
       budgetOf(scope, (await engine.findWindow?.(tokens, context.signal)) ?? engine.contextWindow);
@@ -94,4 +99,11 @@ export class Prompt {
   async resend(overflow: AgentError, send: (prompt: Fitted) => Promise<Reply>): Promise<Reply> {
     return (await loadOverflow()).resend(this.#scope, this.lead, await this.counter(), overflow, send);
   }
+}
+
+/** Returns `last` if it says the same, so that it need not be weighed again. */
+function leadOf({ instructions, context, tools }: Preamble, last: Lead | undefined): Lead {
+  if (last?.instructions === instructions && last.context === context && last.tools === tools) return last;
+  const text = `${instructions}\n${context}\n${tools.length ? JSON.stringify(tools) : ""}`;
+  return { instructions, context, tools, role: "user", id: "preamble", content: [{ type: "text", text }] };
 }

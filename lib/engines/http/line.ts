@@ -47,7 +47,7 @@ export class Line {
   }
 
   target(facts: Facts, emit?: (event: EngineEvent) => void): Target {
-    return { ...this.#address, facts, warn: (code, message) => emit?.({ type: "warning", code, message }) };
+    return { facts, warn: (code, message) => emit?.({ type: "warning", code, message }), ...this.#address };
   }
 
   async write(asked: ModelRequest, target: Target): Promise<Letter> {

@@ -100,11 +100,11 @@ export class ChatDecoder implements Decoder {
     const text = {
       type: "text",
       text: this.#text,
-      ...(this.#citations.length && { citations: this.#citations }),
+      citations: this.#citations.length ? this.#citations : undefined,
     } as const;
     const thinking = { type: "thinking", text: this.#thinking, meta } as const;
     const content = [thinking, text, ...this.#images, ...this.#assembler.calls];
-    return { ...finishReply(content, this.#finishReason, this.usage), filtered: this.#filtered };
+    return { filtered: this.#filtered, ...finishReply(content, this.#finishReason, this.usage) };
   }
 
   #readDelta(delta: Change, isWhole: boolean): void {

@@ -83,7 +83,7 @@ export async function post(
       shown ||= event.type !== "tool_input_delta";
       emit(event);
     }, request);
-    const read = (): Reply => ({ ...decoder.reply(), usage: priced(decoder.usage, prices), server: target.server });
+    const read = (): Reply => ({ server: target.server, ...decoder.reply(), usage: priced(decoder.usage, prices) });
     try {
       await exchange(options.fetch, url, { method: "POST", headers, body, signal }, stallMs, decoder);
       const reply = read();

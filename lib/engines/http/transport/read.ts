@@ -8,6 +8,8 @@ import { EventFramer } from "./sse.js";
 /** For a reply's text, thinking and arguments together, and for any one event or document. In characters. */
 const MAX_REPLY_LENGTH = 32_000_000;
 
+const LINE_FEED = 10;
+
 const unreadable = (detail: string): Failure =>
   new Failure("provider", "The server's reply is not in this API's format. Check baseURL.", detail);
 const dropped = (detail?: string): Failure =>
@@ -67,7 +69,8 @@ export async function readResponse(
       }
       if (!bytes) break;
       onBytes();
-      const chunk = text.decode(bytes, { stream: true });
+      // No character is split at a line's end, and decoding is faster when it need not allow for one.
+      const chunk = text.decode(bytes, { stream: bytes[bytes.length - 1] !== LINE_FEED });
       if (isStream === undefined && chunk.trim()) isStream = !/^\s*[<[{]/.test(chunk);
       if (isStream) events.feed(chunk);
       // A stream's start is kept too, in case it is an error in plain words.
