@@ -17,7 +17,7 @@ const loadOverflow = lazy(() => import("./overflow.js"));
 
 type Lead = Preamble & Message;
 
-/** Each conversation's last prompt, which is the one that the provider's next report is about. */
+/** Each conversation's last prompt, which the provider's next report is about, unless it was then trimmed. */
 const lastPrompts = new WeakMap<object, { lead: Lead; length: number; estimated: number }>();
 
 /** One step's prompt, and the ways to make it fit. */
@@ -75,6 +75,7 @@ export class Prompt {
     const whole = await this.measure();
     const { budget } = whole;
     if (whole.tokens <= budget) return whole;
+    lastPrompts.delete(scope.conversation);
     let fitted = await trim(scope, this.lead, budget, await this.counter());
     // No request is refused on an estimate.
     if (fitted.tokens > budget && this.#estimate) {
@@ -97,6 +98,7 @@ export class Prompt {
 
   /** After the provider has found the prompt too long: trims it, and sends it again. */
   async resend(overflow: AgentError, send: (prompt: Fitted) => Promise<Reply>): Promise<Reply> {
+    lastPrompts.delete(this.#scope.conversation);
     return (await loadOverflow()).resend(this.#scope, this.lead, await this.counter(), overflow, send);
   }
 }
