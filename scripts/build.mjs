@@ -10,6 +10,10 @@ const browser = join(dist, "browser");
 rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib");
 
+// With this mark of its private fields, a session read back from Vue's `ref` would no longer be a `Session`.
+const declaration = join(dist, "core", "session.d.ts");
+writeFileSync(declaration, readFileSync(declaration, "utf8").replace("    #private;\n", ""));
+
 const bundle = (input, { plugins, ...output }) =>
   build({
     cwd: dist,
@@ -31,22 +35,19 @@ await bundle(
   { codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
 );
 
-// Bundled apart, so that tabagent.js exports nothing for their sake. They take only its error class, for `instanceof`.
-const sharedErrorClass = {
-  name: "shared-error-class",
-  resolveId: (id) => (id === "./tabagent.js" ? { id, external: true } : null),
-  load(id) {
-    if (id !== join(dist, "core", "values", "errors.js")) return null;
-    const helpers = readFileSync(id, "utf8").replace("export class AgentError ", "class Unused ");
-    return `import { AgentError } from "./tabagent.js"; export { AgentError }; ${helpers}`;
-  },
-};
-await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, { plugins: [sharedErrorClass] });
+// Bundled apart, so that tabagent.js exports nothing for their sake.
+await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
 
-const copiedPeers = {
-  name: "copied-peers",
-  resolveId: (id) => (id === "./peers.js" ? join(dist, "engines/local/worker/copied-peers.js") : null),
-};
+const swap = (name, standIn) => ({
+  name: `swap ${name}`,
+  resolveId: (id) => (id === name ? join(dist, standIn) : null),
+});
+await bundle(
+  { standalone: "./standalone.js" },
+  { codeSplitting: false, plugins: [swap("./cl100k.js", "core/window/cl100k-estimate.js")] },
+);
+
+const copiedPeers = swap("./peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });
 
 // The model runtime makes this folder ready to copy. It is too large for the npm package, whose users copy their own.

@@ -3,6 +3,7 @@
 // calls, scope, log, schema, values.
 export type { AgentOptions, CompactionOptions } from "./agent.js";
 export { type Agent, createAgent } from "./agent.js";
+export { toolGuard } from "./calls/tool-guard.js";
 export type { Engine, Formatter, ModelRequest, ModelSettings, Reply, Tokenizer, ToolSpec } from "./engine.js";
 export type { Entry, Labels, SessionInfo, SessionStatus } from "./log/entry.js";
 export { memoryStore } from "./log/memory-store.js";

@@ -8,7 +8,7 @@ import { busy, goneNote, type Store } from "./log/store.js";
 import { chatStream, chatText } from "./loop/chat.js";
 import { startRun, type Task } from "./loop/lifecycle.js";
 import { hold } from "./loop/lock.js";
-import { runPipeline } from "./loop/moves.js";
+import { runWithPlugins } from "./loop/wrap-run.js";
 import type { Run, RunOptions } from "./run.js";
 import type { Infer, Schema } from "./schema/schema.js";
 import { Audience } from "./scope/audience.js";
@@ -54,6 +54,11 @@ export class Session<App = unknown> {
     this.#host = { blueprint, log: this.#log, audience: this.#audience, toolbox: blueprint.toolbox };
   }
 
+  /** Keeps Vue and its like from wrapping it in a proxy, through which its private fields could not be reached. */
+  get [Symbol.toStringTag](): string {
+    return "Session";
+  }
+
   /** The visible history. */
   get messages(): readonly Message[] {
     this.#view.messages ??= this.#log.conversation.messages.slice();
@@ -96,14 +101,14 @@ export class Session<App = unknown> {
     const logged = new Promise<void>((resolve) => {
       onLogged = resolve;
     });
-    const run = this.#run<Infer<S>>(options, (scope) => runPipeline(scope, input ?? "", onLogged));
+    const run = this.#run<Infer<S>>(options, (scope) => runWithPlugins(scope, input ?? "", onLogged));
     this.#sending = Promise.race([logged, run.result]);
     return run;
   }
 
   /** Finishes what the log left open. Pauses again if something is still unanswered. */
   resume<const S extends Schema>(options?: RunOptions<App, S>): Run<Infer<S>> {
-    return this.#run(options, runPipeline);
+    return this.#run(options, runWithPlugins);
   }
 
   /** Answers one pending item and carries on. If this object is running, the answer waits its turn. */
@@ -115,7 +120,7 @@ export class Session<App = unknown> {
         throw new AgentError("not_pending", `"${id}" is not pending. ${why}`);
       }
       await logAnswer(scope, pending, answer);
-      return runPipeline(scope);
+      return runWithPlugins(scope);
     };
     return this.#run(options, task, "wait");
   }

@@ -1,5 +1,5 @@
 import type { RunContext } from "./plugin.js";
-import type { Infer, Schema } from "./schema/schema.js";
+import type { Infer, InferWritten, Schema } from "./schema/schema.js";
 import type { AgentEvent, Progress } from "./values/events.js";
 import type { Input } from "./values/input.js";
 import type { Json } from "./values/json.js";
@@ -44,6 +44,8 @@ export interface Tool<App = unknown, Args = never> {
   readonly input?: Schema;
   /** Whether running it twice is as good as once, which allows a retry after a timeout or a crash. Default: no. */
   readonly idempotent?: boolean;
+  /** @internal The same call may run again, but a new one would repeat what it did. */
+  readonly hasEffects?: boolean;
   /** Default: 15,000. Time spent waiting for a person does not count. */
   readonly timeoutMs?: number;
   /** Retries after a timeout, if idempotent. Default: 3. */
@@ -56,9 +58,27 @@ export interface Tool<App = unknown, Args = never> {
   readonly run: (input: Args, context: ToolContext<App>) => unknown;
 }
 
+/**
+ * Carries a tool's types to `toolGuard`, and is never set. As an optional key, it tells the tools in a list apart, and
+ * still lets one be assigned to another.
+ */
+export type Named<Name extends string, Written, Run> = string extends Name
+  ? unknown
+  : { readonly [Key in `~tool ${Name}`]?: { readonly input: Written; readonly run: Run } };
+
 /** Defines a tool, and infers the type of its input from the schema. */
-export function tool<const S extends Schema = { type: "object" }, App = unknown>(
-  definition: Tool<App, Infer<S>> & { readonly input?: S },
-): Tool<App, Infer<S>> {
-  return definition;
+export function tool<
+  const S extends Schema = { type: "object" },
+  App = unknown,
+  Name extends string = string,
+  // With `void`, the compiler need not know what it returns yet, so it may name the agent that will hold the tool.
+  Run extends (input: Infer<S>, context: ToolContext<App>) => void = Tool<App, Infer<S>>["run"],
+>(
+  definition: Omit<Tool<App, Infer<S>>, "run" | "input"> & {
+    readonly name: Name;
+    readonly input?: S;
+    readonly run: Run & ((input: Infer<S>, context: ToolContext<App>) => void);
+  },
+): Tool<App, Infer<S>> & Named<Name, InferWritten<S>, Run> {
+  return definition as never;
 }

@@ -3,7 +3,7 @@ import type { SessionInfo } from "../core/log/entry.js";
 import type { Store } from "../core/log/store.js";
 import { type ErrorInfo, infoOf, toAgentError } from "../core/values/errors.js";
 import { listSessions } from "../sessions/list.js";
-import { FrameStore } from "./frame-store.js";
+import { FrameStore } from "../sessions/watch/frame-store.js";
 
 interface SessionList {
   /** The most recently active first. */

@@ -1,23 +1,9 @@
 import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from "react";
 import type { Agent } from "../core/agent.js";
-import type { RunOptions, RunResult } from "../core/run.js";
-import type { Input } from "../core/values/input.js";
-import type { Json } from "../core/values/json.js";
-import type { Decision } from "../core/values/question.js";
+import type { RunOptions } from "../core/run.js";
 import { newId } from "../runtime/ids.js";
-import { type SessionSnapshot, SessionView } from "./session-view.js";
-
-/** These keep their identity while the session is the same, and their promises never reject. */
-interface SessionActions<App> {
-  send(input: Input, options?: RunOptions<App>): Promise<RunResult>;
-  answer(id: string, answer: Decision | Json, options?: RunOptions<App>): Promise<RunResult>;
-  /** Resumes: after a failure, a crash or a pause at the step limit, or from another tab with `takeOver`. */
-  retry(options?: RunOptions<App>): Promise<RunResult>;
-  /** Aborts the session's run, if this page started it, and returns whether it did. */
-  stop(): boolean;
-}
-
-export interface SessionHandle<App = unknown> extends SessionSnapshot<App>, SessionActions<App> {}
+import { SessionView } from "../sessions/watch/view.js";
+import { actionsOf, type SessionHandle } from "../sessions/watch/watch.js";
 
 /**
  * Opens a session and follows it live. Without an `id` it makes a new one. `agent` must keep its identity between
@@ -38,16 +24,7 @@ export function useSession<App = unknown>(
   useEffect(() => {
     latest.current = defaults;
   });
-  const actions = useMemo<SessionActions<App>>(
-    () => ({
-      send: (input, options) => view.run((session) => session.send(input, { ...latest.current, ...options })),
-      answer: (item, answer, options) =>
-        view.run((session) => session.answer(item, answer, { ...latest.current, ...options })),
-      retry: (options) => view.run((session) => session.resume({ ...latest.current, ...options })),
-      stop: () => view.stop(),
-    }),
-    [view],
-  );
+  const actions = useMemo(() => actionsOf(view, () => latest.current), [view]);
 
   const snapshot = useSyncExternalStore(view.frames.subscribe, view.frames.get, view.frames.getInitial);
   return useMemo(() => ({ ...snapshot, ...actions }), [snapshot, actions]);

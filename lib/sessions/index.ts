@@ -1,7 +1,8 @@
-// Managing stored sessions from outside a run: listing, forking, deleting, export and import. All of it works on logs,
-// through the store.
+// Managing stored sessions from outside a run: listing, forking, deleting, export and import. `watch/` shows one
+// session live in any UI framework.
 export { editMessage, forkSession, regenerate } from "./fork.js";
 export { exportHtml } from "./html.js";
 export { deleteSession, findSession, lastSession, listSessions } from "./list.js";
 export { exportSession, importSession } from "./transfer.js";
 export { renderTree, type SessionNode, sessionTree } from "./tree.js";
+export { type SessionHandle, type SessionWatch, watchSession } from "./watch/watch.js";

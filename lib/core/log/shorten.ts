@@ -10,7 +10,8 @@ export function shorten(message: Message, { length, images }: Cut): Message {
   let surplus = imagesIn(message) - images;
   const clipped = ([key, value]: [string, Json]): [string, Json] => {
     const text = typeof value === "string" ? value : JSON.stringify(value);
-    return [key, text.length > length ? clip(text, length) : value];
+    // A list often says what a call was about, such as whom it mailed.
+    return [key, text.length > (Array.isArray(value) ? Math.max(length, 600) : length) ? clip(text, length) : value];
   };
   const content = message.content.map((part) => {
     if (part.type === "image") return surplus-- > 0 ? { type: "text", text: IMAGE_OMITTED } : part;

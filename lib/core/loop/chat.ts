@@ -20,7 +20,7 @@ export async function chatText(run: Run, formatter: Formatter | undefined): Prom
 
 export function chatStream(run: Run, formatter: Formatter | undefined): ReadableStream<string> {
   const pieces = format(run, formatter);
-  return new ReadableStream({
+  const stream = new ReadableStream<string>({
     async pull(controller) {
       let next = await pieces.next();
       while (next.value === "") next = await pieces.next();
@@ -32,6 +32,17 @@ export function chatStream(run: Run, formatter: Formatter | undefined): Readable
       await run.result;
     },
   });
+  // WebKit's streams cannot be iterated.
+  stream[Symbol.asyncIterator] ??= () => piecesOf(stream.getReader()) as ReadableStreamAsyncIterator<string>;
+  return stream;
+}
+
+async function* piecesOf(reader: ReadableStreamDefaultReader<string>): AsyncGenerator<string, undefined> {
+  try {
+    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+  } finally {
+    await reader.cancel();
+  }
 }
 
 async function finalText(run: Run): Promise<string> {

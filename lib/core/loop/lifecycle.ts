@@ -11,7 +11,7 @@ import { AgentError, hasCode, infoOf, runAborted, toAgentError } from "../values
 import type { AgentEvent } from "../values/events.js";
 import { NO_USAGE, textOf } from "../values/message.js";
 import { toAssistantMessage } from "../values/reply.js";
-import { steeringOf } from "./say.js";
+import { steeringOf } from "./add-message.js";
 
 export type Task = (scope: Scope) => Promise<Partial<RunResult>>;
 

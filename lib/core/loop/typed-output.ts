@@ -2,7 +2,7 @@ import { type Schema, validate } from "../schema/schema.js";
 import type { Scope } from "../scope/scope.js";
 import { isTooDeep, parseJson } from "../values/json.js";
 import { type AssistantMessage, textOf } from "../values/message.js";
-import { correct } from "./say.js";
+import { correct } from "./add-message.js";
 
 /** Checks the final reply against the request's schema. If it fails, logs a correction and returns `undefined`. */
 export async function acceptOutput(scope: Scope): Promise<{ output?: unknown } | undefined> {

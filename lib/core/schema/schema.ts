@@ -17,27 +17,47 @@ type Verdict<T> = { readonly value: T; readonly issues?: undefined } | { readonl
 interface StandardSchema<T = unknown> {
   readonly "~standard": {
     readonly validate: (value: unknown) => Verdict<T> | Promise<Verdict<T>>;
-    readonly jsonSchema?: { readonly input: (options: { readonly target: string }) => Record<string, unknown> };
+    readonly jsonSchema: { readonly input: (options: { readonly target: string }) => Record<string, unknown> };
     readonly types?: { readonly output: T } | undefined;
   };
 }
 
-/** A Standard Schema with JSON Schema output, such as zod's, or plain JSON Schema. */
-export type Schema = StandardSchema | { readonly [keyword: string]: unknown };
+/**
+ * A Standard Schema with JSON Schema output, such as zod's, or plain JSON Schema. A library without that output, such
+ * as valibot or zod/mini, needs its converter: see "Schema libraries" in docs/tools.md.
+ */
+export type Schema = StandardSchema | { readonly [keyword: string]: unknown; readonly "~standard"?: never };
 
 /** The type of the values that a schema accepts. */
-export type Infer<S> =
-  S extends StandardSchema<infer T>
+export type Infer<S> = S extends { readonly "~standard": infer Standard }
+  ? Standard extends { readonly types?: { readonly output: infer T } | undefined }
+    ? unknown extends T
+      ? Validated<Standard>
+      : T
+    : unknown
+  : S extends { enum: readonly (infer Member)[] }
+    ? Member
+    : S extends { type: "array"; items: infer Item }
+      ? Infer<Item>[]
+      : S extends { properties: infer Fields }
+        ? InferFields<Fields, S extends { required: readonly (infer Key)[] } ? Key : never>
+        : S extends { type: infer Name extends keyof Primitives }
+          ? Primitives[Name]
+          : unknown;
+
+/** The same before any defaults and transforms, which is how a model writes it. */
+export type InferWritten<S> = S extends {
+  readonly "~standard": { readonly types?: { readonly input: infer T } | undefined };
+}
+  ? T
+  : Infer<S>;
+
+/** For a schema that declares no types. */
+type Validated<Standard> = Standard extends { validate(value: unknown): infer Result }
+  ? Extract<Awaited<Result>, { value: unknown }> extends { value: infer T }
     ? T
-    : S extends { enum: readonly (infer Member)[] }
-      ? Member
-      : S extends { type: "array"; items: infer Item }
-        ? Infer<Item>[]
-        : S extends { properties: infer Fields }
-          ? InferFields<Fields, S extends { required: readonly (infer Key)[] } ? Key : never>
-          : S extends { type: infer Name extends keyof Primitives }
-            ? Primitives[Name]
-            : unknown;
+    : unknown
+  : unknown;
 
 type InferFields<Fields, Required> = { [Key in keyof Fields & Required]: Infer<Fields[Key]> } & {
   [Key in Exclude<keyof Fields, Required>]?: Infer<Fields[Key]>;

@@ -38,6 +38,7 @@ export interface ErrorInfo {
   readonly message: string;
 }
 
+// biome-ignore-start lint/complexity/noThisInStatic: a subclass must still have only its own instances.
 export class AgentError extends Error {
   override readonly name = "AgentError";
   readonly code: ErrorCode;
@@ -54,7 +55,16 @@ export class AgentError extends Error {
     super(message, options);
     this.code = code;
   }
+
+  /** @internal A page may hold two copies of this class, such as a bundle's and a script tag's. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (
+      (this === AgentError && (value as Error | undefined)?.name === "AgentError" && value instanceof Error) ||
+      super[Symbol.hasInstance](value)
+    );
+  }
 }
+// biome-ignore-end lint/complexity/noThisInStatic: see above.
 
 export const runAborted = (): AgentError => new AgentError("aborted", "The run was aborted.");
 

@@ -5,7 +5,11 @@ export function lazy<Module>(load: () => Promise<Module>): () => Promise<Module>
   let module: Module | undefined;
   return async () => {
     module ??= await load().catch((cause: unknown) => {
-      throw new AgentError("network", "The agent's code did not load. Check the connection, and reload.", { cause });
+      const advice =
+        "ServiceWorkerGlobalScope" in globalThis
+          ? 'Import from "tabagent/standalone".'
+          : "Check the connection, and reload.";
+      throw new AgentError("network", `The agent's code did not load. ${advice}`, { cause });
     });
     return module;
   };

@@ -158,3 +158,7 @@ export function isBlank({
 }): boolean {
   return !content.some((part) => (part.type === "text" ? part.text?.trim() : /^(tool_call|image)$/.test(part.type)));
 }
+
+/** Whether a model ended its turn with such a reply. */
+export const isBlankStop = (message: Message | undefined): boolean =>
+  message?.role === "assistant" && message.finishReason === "stop" && message.model !== "app" && isBlank(message);

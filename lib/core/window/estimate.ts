@@ -22,6 +22,12 @@ export function textAndExtra({ content }: Message): [text: string, extra: number
   return [text, extra];
 }
 
+const bytesIn = (text: string): number =>
+  /[\x80-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+
+/** A token is about four characters of English, and about one of Chinese. */
+export const likelyTokensIn = (text: string): number => text.length / 4 + (bytesIn(text) - text.length) * 0.4;
+
 interface Size {
   /** No tokenizer gives more, since a token is at least one byte. */
   readonly atMost: number;
@@ -34,9 +40,7 @@ function sizeOf(message: Message): Size {
   let size = sizes.get(message);
   if (!size) {
     const [text, extra] = textAndExtra(message);
-    const bytes = /[\x80-\uffff]/.test(text) ? new TextEncoder().encode(text).length : text.length;
-    // A token is about four characters of English, and about one of Chinese.
-    size = { atMost: extra + bytes, likely: extra + text.length / 4 + (bytes - text.length) * 0.4 };
+    size = { atMost: extra + bytesIn(text), likely: extra + likelyTokensIn(text) };
     sizes.set(message, size);
   }
   return size;

@@ -4,9 +4,9 @@ import type { Scope } from "../scope/scope.js";
 import { type AgentError, hasCode } from "../values/errors.js";
 import type { Message } from "../values/message.js";
 import type { Count } from "./plan.js";
+import { rollBack } from "./rollback.js";
 import { budgetOf, type Fitted, trim } from "./trim.js";
 import { groupsOf } from "./turns.js";
-import { rollBack } from "./withdraw.js";
 
 /** How often one step trims for an engine that says how much room there is. Any other gets one trim. */
 const MOST_TRIMS = 5;

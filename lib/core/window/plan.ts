@@ -1,7 +1,7 @@
 import type { Cut } from "../log/entry.js";
 import { shorten } from "../log/shorten.js";
 import type { Scope } from "../scope/scope.js";
-import type { Message } from "../values/message.js";
+import { type Message, textOf } from "../values/message.js";
 import { atMost } from "./estimate.js";
 import { evict, groupsOf } from "./turns.js";
 
@@ -14,7 +14,7 @@ export const SHORTEST = 80;
 export class Plan {
   tokens = 0;
   readonly leaving: Message[] = [];
-  #note?: string;
+  #note?: Message;
   readonly #weights = new Map<Message, number>();
   readonly #cuts = new Map<Message, Cut>();
   readonly #scope: Scope;
@@ -38,7 +38,7 @@ export class Plan {
   }
 
   /** Cuts messages to their shortest, the oldest first, until the prompt is down to `goal`. */
-  async stub(messages: readonly Message[], goal: number): Promise<void> {
+  async cutOldest(messages: readonly Message[], goal: number): Promise<void> {
     for (const message of messages) if (this.tokens > goal) await this.cut(message, SHORTEST, 0);
   }
 
@@ -46,10 +46,12 @@ export class Plan {
     for (const turn of groupsOf(this.#scope.conversation).turns) if (this.tokens > goal) this.evict(turn);
   }
 
-  /** Puts a note in the place of what leaves. */
-  async leaveNote(text: string): Promise<void> {
-    this.tokens += await this.#count({ role: "user", id: "", content: [{ type: "text", text }] });
-    this.#note = text;
+  /** Puts a note in the place of what leaves, instead of any before it. */
+  async leaveNote(text: string): Promise<number> {
+    if (this.#note) this.#set(this.#note, 0);
+    this.#note = { role: "user", id: "", content: [{ type: "text", text }] };
+    this.#set(this.#note, await this.#count(this.#note));
+    return this.weightOf([this.#note]);
   }
 
   async commit(): Promise<void> {
@@ -59,7 +61,7 @@ export class Plan {
       await scope.commit(() => [{ type: "shorten", cuts }]);
       scope.warn("prompt", "Some results, arguments or images were shortened to fit the context window.");
     }
-    if (this.leaving.length) await evict(scope, this.leaving, { note: this.#note });
+    if (this.leaving.length) await evict(scope, this.leaving, { note: this.#note && textOf(this.#note) });
   }
 
   async cut(message: Message, length: number, images: number): Promise<void> {

@@ -12,7 +12,6 @@ import type { Count } from "./plan.js";
 import { budgetOf, type Fitted, loadCompaction, trim } from "./trim.js";
 
 const loadTokenizer = lazy(() => import("./tokenizer.js"));
-export const loadWithdraw = lazy(() => import("./withdraw.js"));
 const loadOverflow = lazy(() => import("./overflow.js"));
 
 type Lead = Preamble & Message;

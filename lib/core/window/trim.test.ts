@@ -107,6 +107,40 @@ test("a run with more steps than could ever fit goes on, and is told what it did
   const seen =
     textsOf(last)
       .join()
-      .match(/"to":\d+/g).length + Number(/(\d+) earlier calls/.exec(note)[1]);
+      .match(/"to":\d+/g).length + Number(/list (\d+) earlier calls/.exec(note)[1]);
   expect([request, seen, largest() < 6500]).toEqual(["user: Invite them all", 600, true]);
+});
+
+describe("a model that mails whoever it cannot see as mailed, mails each guest once", () => {
+  test.each([
+    ["across rollbacks", 35, {}, 1],
+    ["across pauses and new messages", 35, { onMaxSteps: "pause" }, 1],
+    ["in one long request", 100, { maxSteps: 200 }, 1],
+    ["in one step that could never fit", 60, {}, 60],
+  ])("%s", async (_, guests, options, atOnce) => {
+    const mailed = [];
+    const tools = [simple("mail", ({ to }) => mailed.push(to) && words(1200), { input: { type: "object" } })];
+    const all = Array.from({ length: guests }, (_, n) => `guest${n}@example.com`);
+    const next = (_, request) => {
+      const left = all.filter((to) => !textsOf(request).join().includes(to)).slice(0, atOnce);
+      return left.length ? { calls: left.map((to) => call("mail", { to, body: words(100) })) } : { text: "ok" };
+    };
+    const { session } = await reporting(next, {
+      contextWindow: atOnce > 1 ? 4096 : 8192,
+      tools,
+      maxSteps: 10,
+      ...options,
+    });
+    let text;
+    for (let sends = 0; sends < 6 && text !== "ok"; sends++) ({ text } = await session.send("Invite them").result);
+    expect([text, mailed]).toEqual(["ok", all]);
+  });
+});
+
+test("a steering message that could never fit does not end the request", async () => {
+  const tools = [simple("t", () => session.steer(words(9000)))];
+  const { session } = await reporting((n) => (n > 1 ? { text: "ok" } : calls("t")), { contextWindow: 8192, tools });
+  const run = session.send("go");
+  expect(await collect(run)).toContainEqual(expect.objectContaining({ message: expect.stringContaining("steering") }));
+  expect((await run.result).text).toBe("ok");
 });

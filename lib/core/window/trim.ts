@@ -4,10 +4,10 @@ import type { Scope } from "../scope/scope.js";
 import { lazy } from "../values/lazy.js";
 import type { Message } from "../values/message.js";
 import { type Count, Plan } from "./plan.js";
-import { groupsOf } from "./turns.js";
+import { groupsOf, isUnfinished } from "./turns.js";
 
 export const loadCompaction = lazy(() => import("./compaction.js"));
-const loadLongRequest = lazy(() => import("./long-request.js"));
+const loadUnfinished = lazy(() => import("./unfinished.js"));
 
 /** No provider caches a smaller prompt, so below it there is nothing to gain from a large step. */
 const LEAST_CACHED = 2000;
@@ -51,17 +51,17 @@ export async function trim(
   return { messages: scope.conversation.prompt.slice(dropsSummary ? 1 : 0), tokens, budget };
 }
 
-/** What matters least goes first. */
+/** What matters least goes first: the bulk of earlier turns, then those turns, and only then work in progress. */
 async function giveWay(plan: Plan, scope: Scope, budget: number, mark: number): Promise<void> {
   const { turns, steps } = groupsOf(scope.conversation);
-  // The bulk of earlier turns, and then those turns. The last stays if it fits, and a long request leaves some room.
-  await plan.stub(turns.slice(0, -1).flat(), mark);
-  if (plan.tokens > budget) await plan.stub(turns.at(-1) ?? [], mark);
+  await plan.cutOldest(turns.slice(0, -1).flat(), mark);
+  if (plan.tokens > budget) await plan.cutOldest(turns.at(-1) ?? [], mark);
+  // The last turn stays if it fits, and a long request leaves some room.
   const rest = plan.tokens - plan.weightOf(turns.flat());
-  plan.evictTurns(
-    Math.max(mark, rest + (steps.length ? budget / 4 : 0), Math.min(budget, rest + plan.weightOf(turns.at(-1)))),
-  );
-  if (steps.length && plan.tokens > (steps.length > 1 ? mark : budget))
-    await (await loadLongRequest()).shortenRequest(plan, scope, budget, mark);
+  const withLast = Math.min(budget, rest + plan.weightOf(turns.at(-1)));
+  plan.evictTurns(Math.max(mark, rest + (steps.length ? budget / 4 : 0), withLast));
+  if (turns.some(isUnfinished) || (steps.length && plan.tokens > (steps.length > 1 ? mark : budget))) {
+    await (await loadUnfinished()).trimWork(plan, scope, budget, mark);
+  }
   plan.evictTurns(budget);
 }

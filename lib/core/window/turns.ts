@@ -40,3 +40,9 @@ export async function evict(
   const said = messages.filter((message) => !isNote(message));
   spawn(() => scope.blueprint.onEvict?.(scope.context.session, said));
 }
+
+/** Whether a turn ended without an answer, so that the person may well ask for the same work again. A note is one. */
+export function isUnfinished(turn: readonly Message[]): boolean {
+  const last = turn.at(-1);
+  return last?.role !== "assistant" || last.finishReason !== "stop";
+}

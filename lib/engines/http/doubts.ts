@@ -7,27 +7,25 @@ import { likely, sum } from "../../core/window/estimate.js";
 /** The budget in a window of 2,048 tokens, the smallest in common use. */
 export const WORTH_ASKING = 1500;
 
-export interface PromptSize {
-  /** By our estimate. */
-  readonly sent: number;
-  readonly counted: number;
+export interface Counted {
+  readonly request: ModelRequest;
+  readonly estimate: number;
+  /** As the server counted. */
+  readonly tokens: number;
 }
 
-/** The size of each conversation's last prompt, by its first message: as we estimate it, and as the server counted. */
-const lastPrompts = new WeakMap<object, PromptSize>();
+/** Each conversation's last prompt, by its first message. */
+const lastPrompts = new WeakMap<object, Counted>();
 
-/** Where a server has counted far fewer tokens than it was sent, or no more for a longer prompt. */
-export function oddCountIn(
-  { messages }: ModelRequest,
-  { usage }: Reply,
-): [now: PromptSize, last?: PromptSize] | undefined {
-  const [first = {}] = messages;
+/** A prompt and the one before it, if the server has counted far fewer tokens than it was sent, or far fewer new ones. */
+export function oddCountIn(request: ModelRequest, { usage }: Reply): [now: Counted, last?: Counted] | undefined {
+  const [first = {}] = request.messages;
   const last = lastPrompts.get(first);
-  const now = { sent: sum(messages, likely), counted: usage?.inputTokens ?? 0 };
+  const now = { request, estimate: sum(request.messages, likely), tokens: usage?.inputTokens ?? 0 };
   lastPrompts.set(first, now);
-  if (!now.counted || now.sent < WORTH_ASKING) return undefined;
-  if (last && now.sent > last.sent && now.counted <= last.counted) return [now, last];
-  return now.counted < now.sent * 0.75 ? [now] : undefined;
+  const { estimate = 0, tokens = 0 } = last ?? {};
+  const isOdd = now.tokens && now.estimate > WORTH_ASKING && now.tokens - tokens < (now.estimate - estimate) * 0.75;
+  return isOdd ? [now, last] : undefined;
 }
 
 /** What every syntax for a call as text has in it, and prose seldom has. */

@@ -13,7 +13,7 @@ import { Line, type Provider } from "./line.js";
 import type { HttpOptions } from "./options.js";
 
 const loadRemedies = lazy(() => import("./remedies/remedies.js"));
-const loadWindow = lazy(() => import("./window.js"));
+const loadWindow = lazy(() => import("./find-window.js"));
 
 export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   const { model, vision = true } = options;
@@ -27,7 +27,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
     const outcome = facts.refuses.includes("tools") ? undefined : await line.send(request, facts, emit);
     if (outcome && "content" in outcome) {
       const odd = (facts.isOllama || !facts.contextWindow) && oddCountIn(request, outcome);
-      if (odd) await loadWindow().then(({ noticeCut }) => noticeCut(line, request, emit, ...odd), doWithout);
+      if (odd) await loadWindow().then(({ noticeCut }) => noticeCut(line, emit, ...odd), doWithout);
       if (!isDoubtful(outcome, request)) return outcome;
     }
     const { remedy } = await loadRemedies().catch((error: unknown) => {
@@ -37,6 +37,7 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
   }
 
   const windowOf = (): number => options.contextWindow ?? line.window ?? line.facts.contextWindow ?? ASSUMED_WINDOW;
+  const firstWindow = windowOf();
   let asked: Promise<unknown> | undefined;
   return {
     id: `${provider.name}/${model}`,
@@ -44,6 +45,8 @@ export function httpEngine(provider: Provider, options: HttpOptions): Engine {
       return windowOf();
     },
     async findWindow(tokens, signal) {
+      // A copy made by spreading holds the first figure, unless its maker has set another.
+      if (this.contextWindow !== firstWindow && this.contextWindow !== windowOf()) return this.contextWindow;
       if (tokens > WORTH_ASKING && !options.contextWindow && !line.facts.contextWindow) {
         asked ??= loadWindow().then(({ askForWindow }) => askForWindow(line), doWithout);
         await abortable(asked, signal);

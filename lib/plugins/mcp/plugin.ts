@@ -59,5 +59,5 @@ function lenient(schema: Schema): Schema {
     const { problems } = await validate(schema, value).catch(() => ({ problems: undefined }));
     return problems === undefined ? { value } : { issues: [{ message: problems }] };
   };
-  return { "~standard": { validate: check, jsonSchema: { input: () => schema } } };
+  return { "~standard": { validate: check, jsonSchema: { input: () => schema as Record<string, unknown> } } };
 }

@@ -58,6 +58,7 @@ export function subagent<App = unknown>(options: SubagentOptions<App>): Tool<App
       required: ["task"],
     },
     idempotent: true, // Running it again picks up the child's log, and repeats nothing.
+    hasEffects: true,
     timeoutMs: Number.POSITIVE_INFINITY,
     async run({ task }, context) {
       const inTurn = (persistent && queues.get(context.session)) || serial();

@@ -3,7 +3,7 @@ import { subagent } from "tabagent/plugins";
 import { forkSession } from "tabagent/sessions";
 import { scripted } from "tabagent/testing";
 import { expect, test } from "vitest";
-import { call, calls, results, simple } from "../../../e2e/support/helpers.ts";
+import { call, calls, collect, results, simple } from "../../../e2e/support/helpers.ts";
 
 const tools = [simple("pay", () => "paid"), simple("mail", () => "sent", { needsApproval: true })];
 
@@ -40,6 +40,21 @@ test("a child that falls silent is asked again, and its parent is told what ran 
   expect([answered.error, textOf(answered)]).toEqual([undefined, "Paid."]);
   const [silent] = results((await delegate([calls("pay"), "", "", ""])).session);
   expect([silent.error, textOf(silent)]).toEqual(["failed", expect.stringMatching(/3 empty replies.*run: pay/s)]);
+});
+
+test("a parent that runs out of steps is told which tasks it gave, and what a child's calls were", async () => {
+  const child = createAgent({
+    engine: scripted(() => ({ calls: [{ name: "mail", input: { to: "Ada" } }] })),
+    tools: [simple("mail", () => "")],
+    maxSteps: 1,
+  });
+  const engine = scripted([{ calls: [{ name: "helper", input: { task: "Invite Ada" } }] }, "ok"]);
+  const tools = [subagent({ name: "helper", description: "Helps", agent: child })];
+  const session = await createAgent({ engine, tools, maxSteps: 1 }).session();
+  const { messages } = (await collect(session.send("go"))).find(({ type }) => type === "rolled_back");
+  await session.chat("go");
+  expect(textOf(messages.at(-1))).toContain('- mail {"to":"Ada"}');
+  expect(textOf(engine.requests[1].messages[0])).toMatch(/- helper .*"task":"Invite Ada"/);
 });
 
 test("a child that ran nothing is not said to have", async () => {

@@ -8,19 +8,27 @@ import type { FileEntry, Workspace } from "../workspace.js";
 
 type Folder = FileSystemDirectoryHandle;
 
+/** `FileSystemDirectoryHandle`, named so that a program for Node compiles without the DOM's types. */
+type DirectoryHandle = typeof globalThis extends { FileSystemDirectoryHandle: { prototype: infer Handle } }
+  ? Handle
+  : never;
+
 /** Files in the folder `name` of the origin's private file system. They outlast the page, and its tabs share them. */
 export function opfsWorkspace(name = "workspace"): Workspace {
   const names = splitPath(name);
   return handleWorkspace(`opfs:${normalizePath(name)}`, async () => {
     if (!globalThis.navigator?.storage?.getDirectory) {
-      throw new AgentError("unsupported", "OPFS needs a browser page on https or localhost. Use memoryWorkspace here.");
+      const cause = globalThis.isSecureContext
+        ? "This browser has no OPFS, or has it turned off"
+        : "OPFS needs a browser page on https or localhost";
+      throw new AgentError("unsupported", `${cause}. Use memoryWorkspace here.`);
     }
     return descend(await navigator.storage.getDirectory(), names, true);
   });
 }
 
 /** Files in a folder that the user picked with `showDirectoryPicker({ mode: "readwrite" })`. */
-export function folderWorkspace(handle: FileSystemDirectoryHandle): Workspace {
+export function folderWorkspace(handle: DirectoryHandle): Workspace {
   if (handle?.kind !== "directory") {
     throw new AgentError("invalid_config", "folderWorkspace takes a handle from `await showDirectoryPicker()`.");
   }

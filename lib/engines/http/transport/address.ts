@@ -2,9 +2,15 @@
 import { AgentError } from "../../../core/values/errors.js";
 import type { HttpOptions } from "../options.js";
 
+/** Stands in for the page's address on a server, which may make a page's engine while it renders, but never calls it. */
+const NO_PAGE = "http://no-page.invalid";
+
 export function parseURL(baseURL: string): URL {
   try {
-    const url = new URL(baseURL, baseURL.startsWith("/") || baseURL.startsWith(".") ? location.href : undefined);
+    const url = new URL(
+      baseURL,
+      baseURL.startsWith("/") || baseURL.startsWith(".") ? (globalThis.location?.href ?? NO_PAGE) : undefined,
+    );
     if (/^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
   } catch {
     // Reported below, without the URL, which may hold a key.
@@ -14,6 +20,7 @@ export function parseURL(baseURL: string): URL {
 
 /** `path` may have a query, and so may the base. */
 export function join({ origin, pathname, search }: URL, path: string): string {
+  if (origin === NO_PAGE) throw new AgentError("invalid_config", "A relative baseURL works only in a page.");
   return origin + pathname.replace(/\/+$/, "") + path + (path.includes("?") ? search.replace("?", "&") : search);
 }
 

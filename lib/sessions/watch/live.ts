@@ -1,5 +1,5 @@
-import type { AgentEvent, Progress } from "../core/values/events.js";
-import type { Message } from "../core/values/message.js";
+import type { AgentEvent, Progress } from "../../core/values/events.js";
+import type { Message } from "../../core/values/message.js";
 
 /** The reply in progress. A call's `input` is its JSON text so far. */
 export interface Draft {

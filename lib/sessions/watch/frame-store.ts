@@ -1,7 +1,7 @@
 /** A hidden tab draws no frames, so a change waits no longer than this for one. */
 const LONGEST_WAIT_MS = 250;
 
-/** An external store for React whose snapshot changes at most once a frame, however often its source does. */
+/** A store whose snapshot changes at most once a frame, however often its source does. */
 export class FrameStore<Snapshot extends object> {
   readonly #listeners = new Set<() => void>();
   readonly #read: () => Snapshot;

@@ -1,12 +1,12 @@
-import type { Agent } from "../core/agent.js";
-import type { SessionStatus } from "../core/log/entry.js";
-import type { Store } from "../core/log/store.js";
-import type { Run, RunResult } from "../core/run.js";
-import type { Session } from "../core/session.js";
-import { type ErrorInfo, infoOf, toAgentError } from "../core/values/errors.js";
-import type { AgentEvent, Warning } from "../core/values/events.js";
-import { addUsage, type Message, NO_USAGE, type Usage } from "../core/values/message.js";
-import type { Pending } from "../core/values/question.js";
+import type { Agent } from "../../core/agent.js";
+import type { SessionStatus } from "../../core/log/entry.js";
+import type { Store } from "../../core/log/store.js";
+import type { Run, RunResult } from "../../core/run.js";
+import type { Session } from "../../core/session.js";
+import { type ErrorInfo, infoOf, toAgentError } from "../../core/values/errors.js";
+import type { AgentEvent, Warning } from "../../core/values/events.js";
+import { addUsage, type Message, NO_USAGE, type Usage } from "../../core/values/message.js";
+import type { Pending } from "../../core/values/question.js";
 import { FrameStore } from "./frame-store.js";
 import { AT_REST, advance, type Live } from "./live.js";
 
@@ -15,7 +15,7 @@ export interface SessionSnapshot<App> extends Live {
   readonly session: Session<App> | undefined;
   /** `unavailable`: it could not be opened. See `error`. */
   readonly status: SessionStatus | "loading" | "unavailable";
-  /** Whether it is running, and no hook on this page started the run. `stop` cannot end that, but `takeOver` can. */
+  /** Whether it is running, and no view on this page started the run. `stop` cannot end that, but `takeOver` can. */
   readonly runsElsewhere: boolean;
   /** A finished message keeps its identity, so a memoised component does not render it again. */
   readonly messages: readonly Message[];
@@ -33,7 +33,7 @@ const NONE: readonly never[] = [];
 /** A run outlives the component that started it, and the next one to show its session must be able to stop it. */
 const runsByStore = new WeakMap<Store, Set<{ readonly sessionId: string; abort(): void }>>();
 
-/** One session as React sees it. Making one has no effect, so StrictMode may make two. */
+/** One session as a UI sees it. Making one has no effect, so React's StrictMode may make two. */
 export class SessionView<App> {
   #session?: Session<App>;
   #opening?: Promise<Session<App>>;
@@ -72,8 +72,8 @@ export class SessionView<App> {
   }
 
   /** Starts a run once the session is open. Never rejects. */
-  async run(start: (session: Session<App>) => Run): Promise<RunResult> {
-    let run: Run | undefined;
+  async run<Output>(start: (session: Session<App>) => Run<Output>): Promise<RunResult<Output>> {
+    let run: Run<Output> | undefined;
     let stopped = false;
     const handle = {
       sessionId: this.#id,
@@ -92,7 +92,7 @@ export class SessionView<App> {
         if (stopped) run.abort();
         return run.result;
       },
-      (error: unknown): RunResult => ({
+      (error: unknown): RunResult<Output> => ({
         status: "failed",
         error: toAgentError(error),
         text: "",

@@ -84,6 +84,12 @@ describe("the server is asked for its window", () => {
   });
 });
 
+test("a copy of an engine keeps the window that it is given", async () => {
+  const { prompts, talk } = await serve(counting, {}, { wrap: (engine) => ({ ...engine, contextWindow: 4000 }) });
+  await talk(20, 200);
+  expect(Math.max(...prompts.map(tokensOf))).toBeLessThan(3200);
+});
+
 test("a model whose window nobody knows forgets nothing", async () => {
   const { session, talk } = await serve(counting);
   expect([await talk(40, 400), session.evicted.size]).toEqual([{ errors: [], warnings: [] }, 0]);
@@ -126,6 +132,23 @@ describe("a server that cuts the prompt in silence", () => {
   test("is reported where contextWindow is set too high", async () => {
     const { engine, talk } = await serve(cutting, {}, { contextWindow: 32_000 });
     expect([(await talk(20, 200)).warnings.length > 0, engine.contextWindow]).toEqual([true, 32_000]);
+  });
+
+  test.each([
+    ["Russian", (messages) => tokensOf(messages) * 0.7, ["слово ".repeat(150)]],
+    [
+      "cheap images",
+      (messages) => tokensOf(messages),
+      ["Look at this one, and tell me what you see in it", { type: "image", source: "https://llm.test/a.png" }],
+    ],
+    ["padded tables", (messages) => tokensOf(messages) * 0.3, [`| a${" ".repeat(40)}`.repeat(50)]],
+  ])("is not suspected of it for %s", async (_, count, input) => {
+    const { session, engine } = await serve((messages) => ok(Math.ceil(count(messages))));
+    for (let turn = 0; turn < 40; turn++) {
+      await session.setContext(turn === 20 ? words(400) : "");
+      await session.chat(input);
+    }
+    expect([engine.contextWindow, session.evicted.size]).toEqual([256_000, 0]);
   });
 
   test("is not suspected of it where the template drops earlier thinking", async () => {

@@ -1,8 +1,9 @@
 // Takes a whole request out of the prompt, and leaves a note of what its calls did.
 
+import { effectsIn, noteOn, readNote } from "../calls/effects.js";
+import { isNote } from "../log/conversation.js";
 import type { Scope } from "../scope/scope.js";
-import { isBlank, type Message } from "../values/message.js";
-import { effectsIn } from "./effects.js";
+import { isBlank, type Message, textOf } from "../values/message.js";
 import { evict, groupsOf } from "./turns.js";
 
 const wasBlocked = (message: Message): boolean =>
@@ -17,7 +18,7 @@ export async function withdrawFiltered(scope: Scope): Promise<void> {
   const { turns, current } = groupsOf(scope.conversation);
   const messages = [...turns.filter((turn) => turn.some(wasBlocked)).flat(), ...current];
   if (!messages.length) return;
-  await evict(scope, messages, { note: effectsIn(messages, scope.toolbox().tools) });
+  await evict(scope, messages, { note: noteFor(scope, messages) });
   scope.warn("prompt", "The turn that the provider's filter refused is left out of the prompt from now on.");
 }
 
@@ -26,7 +27,13 @@ export async function rollBack(scope: Scope): Promise<void> {
   const { request, messages } = scope.conversation;
   if (!request) return;
   const hidden = messages.slice(messages.lastIndexOf(request));
-  const note = effectsIn(hidden, scope.toolbox().tools);
+  const note = noteFor(scope, hidden);
   await scope.commit(() => [{ type: "rollback", to: request.id, ...(note && { note }) }]);
   scope.emit({ type: "rolled_back", messages: hidden });
+}
+
+function noteFor(scope: Scope, messages: readonly Message[]): string | undefined {
+  const noted = messages.filter(isNote).flatMap((note) => readNote(textOf(note)).effects);
+  const effects = [...noted, ...effectsIn(messages, scope.toolbox().tools)];
+  return effects.length ? noteOn(effects) : undefined;
 }

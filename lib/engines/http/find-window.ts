@@ -1,9 +1,8 @@
 // Finds the context window of a model that no table knows. It loads once a prompt is large enough for that to matter.
 import type { ModelRequest } from "../../core/engine.js";
 import type { EngineEvent } from "../../core/values/events.js";
-import type { Message } from "../../core/values/message.js";
-import { likely, sum } from "../../core/window/estimate.js";
-import type { PromptSize } from "./doubts.js";
+import { latestRequest, type Message, textOf } from "../../core/values/message.js";
+import type { Counted } from "./doubts.js";
 import type { Line } from "./line.js";
 import { join, keyOf, toHeaders } from "./transport/address.js";
 
@@ -75,34 +74,47 @@ export async function askForWindow(line: Line): Promise<number | undefined> {
   return found;
 }
 
-/**
- * Tells the app if the server has dropped a part of the prompt, and keeps later prompts within what it holds. `last` is
- * the prompt before, if that was shorter and yet counted no less.
- */
+/** Tells the app if the server has dropped a part of the prompt, and keeps later prompts within what it holds. */
 export async function noticeCut(
   line: Line,
-  { messages }: ModelRequest,
   emit: (event: EngineEvent) => void,
-  { sent, counted }: PromptSize,
-  last?: PromptSize,
+  now: Counted,
+  last?: Counted,
 ): Promise<void> {
-  const most = Math.max(counted, last?.counted ?? 0);
-  const isInside = (window = 0): boolean => Math.max(sent, most) < window;
-  // A count may also fall because a template leaves out the thinking of earlier turns.
-  const thought = sum(messages, (message) => {
-    const content = message.content.filter(({ type }) => type !== "thinking");
-    return content.length < message.content.length ? likely(message) - likely({ ...message, content } as Message) : 0;
-  });
-  const isSure = counted < (sent - thought) * 0.5 || (last && !thought && counted < sent * 1.1);
+  const most = Math.max(now.tokens, last?.tokens ?? 0);
+  // An estimate is not proof, and a false alarm would cost the history. But no tokenizer needs less than one a word.
+  const isShort = now.tokens < leastTokensIn(now.request.messages) * 0.8;
+  const added = last && addedTo(last.request, now.request, line);
+  const hasStalled = last && added && leastTokensIn(added) >= 10 && now.tokens - last.tokens < leastTokensIn(added) / 2;
   // So low a count is no window's size. Some servers count only what they had not cached.
-  if (isInside(line.window) || !(line.facts.isOllama || (isSure && most >= 1000))) return;
+  if (!(isShort || hasStalled) || (most < 1000 && !line.facts.isOllama)) return;
   // The model may have been loaded again, with another window.
   const named = await askForWindow(line);
-  if (named ? isInside(named) || !(isSure || most > named * 0.95) : !isSure || most < 1000) return;
-  // Such servers fill their window nearly to the brim, and its size is a power of two.
-  const window = named ?? 2 ** Math.ceil(Math.log2(most));
-  line.window = window;
+  if (named ? Math.max(now.estimate, most) < named * 0.8 : most < 1000) return;
+  // Such a server fills its window nearly to the brim, and most windows are a power of two.
+  const round = 2 ** Math.ceil(Math.log2(most));
+  line.window = named ?? (most > round * 0.85 ? round : most);
   const fix = "For Ollama, set OLLAMA_CONTEXT_LENGTH, or num_ctx in the model. Set contextWindow no higher than that.";
-  const message = `The server cut the prompt to fit a context window of ${window} tokens. ${fix}`;
+  const message = `The server cut the prompt to fit a context window of about ${line.window} tokens. ${fix}`;
   emit({ type: "warning", code: "prompt", message });
+}
+
+/** Words, or pairs of characters in a script that has no spaces. */
+const leastTokensIn = (messages: readonly Message[]): number =>
+  messages.reduce(
+    (sum, message) => sum + (textOf(message).match(/[\u3040-\u9fff]{1,2}|[^\s\u3040-\u9fff]+/g)?.length ?? 0),
+    0,
+  );
+
+/** The new messages, if nothing else has changed that could make the count fall. */
+function addedTo(last: ModelRequest, now: ModelRequest, line: Line): readonly Message[] | undefined {
+  const isSame = (["instructions", "context", "tools", "toolChoice", "output", "thinking"] as const).every(
+    (key) => last[key] === now[key],
+  );
+  const added = now.messages.slice(last.messages.length);
+  // A template may leave out a turn's thinking once the user has spoken again.
+  const lastTurn = latestRequest(last.messages).flatMap(({ content }): readonly { type: string }[] => content);
+  const dropsThinking = added.some(({ role }) => role === "user") && lastTurn.some(({ type }) => type === "thinking");
+  const hasGrown = last.messages.every((message, index) => message === now.messages[index]);
+  return isSame && hasGrown && !dropsThinking && !line.images ? added : undefined;
 }

@@ -5,9 +5,11 @@ import type { Change } from "../log/entry.js";
 import { toJsonSchema } from "../schema/schema.js";
 import type { Scope } from "../scope/scope.js";
 import { type Input, toContent, toUserMessage } from "../values/input.js";
+import { lazy } from "../values/lazy.js";
 import { textOf, type UserMessage } from "../values/message.js";
 import { toAssistantMessage } from "../values/reply.js";
-import { loadWithdraw } from "../window/prompt.js";
+
+const loadRollback = lazy(() => import("../window/rollback.js"));
 
 /** Logs a message. Calls that are still open get a result first, which declines what is pending. */
 export async function addMessage(scope: Scope, role: "user" | "assistant", input: Input): Promise<void> {
@@ -18,7 +20,7 @@ export async function addMessage(scope: Scope, role: "user" | "assistant", input
       ? await toUserMessage(input, scope.engine.vision)
       : toAssistantMessage({ content: (await toContent(input)).filter((part) => part.type === "text") }, "app");
   if (role === "assistant") scope.emit({ type: "text_delta", text: textOf(message) });
-  else if (scope.conversation.filtered) await (await loadWithdraw()).withdrawFiltered(scope);
+  else if (scope.conversation.filtered) await (await loadRollback()).withdrawFiltered(scope);
   await scope.commit((conversation) => {
     scope.engaged = true;
     return [

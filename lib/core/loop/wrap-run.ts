@@ -6,12 +6,12 @@ import { wrap } from "../scope/plugins.js";
 import type { Scope } from "../scope/scope.js";
 import type { Input } from "../values/input.js";
 import { textOf } from "../values/message.js";
+import { addMessage } from "./add-message.js";
 import { loop } from "./loop.js";
 import { callModel } from "./model-step.js";
-import { addMessage } from "./say.js";
 
 /** Runs the loop inside the plugins' `wrapRun`. */
-export function runPipeline(scope: Scope, input?: Input, onLogged?: () => void): Promise<Partial<RunResult>> {
+export function runWithPlugins(scope: Scope, input?: Input, onLogged?: () => void): Promise<Partial<RunResult>> {
   let logged: Input | undefined;
 
   // A plugin may ask for moves all at once. Side by side, two of them would run the same call.
