@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { chromium } from "@playwright/test";
 import { preview } from "vite";
-import { longSession } from "../e2e/support/long-session.js";
+import { longSession } from "../e2e/support/sessions/long-session.js";
 import { findChromium, LOOPBACK_ONLY } from "../scripts/browser.mjs";
 import { root, run } from "../scripts/shell.mjs";
 import { round } from "./harness.mjs";

@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { Validator } from "@cfworker/json-schema";
 import { chromium } from "@playwright/test";
 import { preview } from "vite";
-import { boundedSchema } from "../../e2e/support/bounded-schemas.js";
-import { seededRandom, writeSeededModel } from "../../e2e/support/seeded-model.js";
+import { boundedSchema } from "../../e2e/support/local/bounded-schemas.js";
+import { seededRandom, writeSeededModel } from "../../e2e/support/local/seeded-model.js";
 import { findChromium } from "../../scripts/browser.mjs";
 import { root, run } from "../../scripts/shell.mjs";
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import AxeBuilder from "@axe-core/playwright";
-import { expect, HOSTED, playing, test } from "../support/demo.ts";
 import { call } from "../support/helpers.ts";
-import { RESEARCHED } from "../support/researched.ts";
+import { RESEARCHED } from "../support/sessions/researched.ts";
+import { expect, HOSTED, playing, test } from "./demo.ts";
 
 for (const colorScheme of ["light", "dark"]) {
   for (const viewport of [

@@ -1,7 +1,7 @@
-import { expect, HOSTED, playing, test } from "../support/demo.ts";
 import { call, gate, never } from "../support/helpers.ts";
 import { PNG as BASE64_PNG } from "../support/image.ts";
 import { listen } from "../support/serve.ts";
+import { expect, HOSTED, playing, test } from "./demo.ts";
 
 const PNG = Buffer.from(BASE64_PNG, "base64");
 

@@ -4,13 +4,13 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { LLMock } from "@copilotkit/aimock";
-import { anthropicMessages } from "../support/anthropic-messages.ts";
-import { expect, HOSTED, playing, test } from "../support/demo.ts";
-import { geminiContent } from "../support/gemini-content.ts";
 import { call, gate } from "../support/helpers.ts";
-import { responsesApi } from "../support/openai-responses.ts";
-import { writeSeededModel } from "../support/seeded-model.js";
+import { writeSeededModel } from "../support/local/seeded-model.js";
+import { anthropicMessages } from "../support/providers/anthropic-messages.ts";
+import { geminiContent } from "../support/providers/gemini-content.ts";
+import { responsesApi } from "../support/providers/openai-responses.ts";
 import { listen } from "../support/serve.ts";
+import { expect, HOSTED, playing, test } from "./demo.ts";
 
 test("the tour streams, thinks, reads in parallel, asks, and edits a real file, on at most 200 KB from this origin", async ({
   page,

@@ -1,4 +1,4 @@
-import { test as base, expect } from "../support/demo.ts";
+import { test as base, expect } from "./demo.ts";
 
 const OLLAMA = "http://localhost:11434/v1/models";
 const REPLY = 'data: {"choices":[{"delta":{"content":"Hello"},"finish_reason":"stop"}]}\n\ndata: [DONE]\n\n';

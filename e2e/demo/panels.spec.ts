@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
-import { expect, playing, test } from "../support/demo.ts";
 import { call } from "../support/helpers.ts";
-import { everythingServer } from "../support/mcp-servers.ts";
+import { everythingServer } from "../support/tools/mcp-servers.ts";
+import { expect, playing, test } from "./demo.ts";
 
 const toolNames = ({ tools }) => tools.map((tool) => tool.function.name);
 

@@ -1,6 +1,6 @@
-import { expect, HOSTED, playing, test } from "../support/demo.ts";
 import { call } from "../support/helpers.ts";
-import { RESEARCHED } from "../support/researched.ts";
+import { RESEARCHED } from "../support/sessions/researched.ts";
+import { expect, HOSTED, playing, test } from "./demo.ts";
 
 test("a researched answer shows its searches, sources, images and cost", async ({ page, demo, strict }) => {
   await demo.connect((await strict(playing())).baseURL);

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
-import { driver, expect, HOSTED, playing, test } from "../support/demo.ts";
 import { crash } from "../support/fixtures.ts";
 import { call, never } from "../support/helpers.ts";
-import { longSession } from "../support/long-session.js";
+import { longSession } from "../support/sessions/long-session.js";
+import { driver, expect, HOSTED, playing, test } from "./demo.ts";
 
 async function importChat(page, demo, files) {
   const choosing = page.waitForEvent("filechooser");

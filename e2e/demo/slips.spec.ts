@@ -1,6 +1,6 @@
-import { expect, playing, test } from "../support/demo.ts";
 import { call, gate, never } from "../support/helpers.ts";
 import { PNG } from "../support/image.ts";
+import { expect, playing, test } from "./demo.ts";
 
 const IMAGE = { name: "dot.png", mimeType: "image/png", buffer: Buffer.from(PNG, "base64") };
 const attach = (page, files) => page.locator(".composer input[type=file]").setInputFiles(files);

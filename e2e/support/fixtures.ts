@@ -1,6 +1,6 @@
 import { test as base, expect } from "@playwright/test";
+import { strictServer } from "./providers/strict-server.ts";
 import { root, serveFolder } from "./serve.ts";
-import { strictServer } from "./strict-server.ts";
 
 export { expect };
 

@@ -4,9 +4,9 @@ import { exportSession, importSession } from "tabagent/sessions";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { calls, simple } from "../../e2e/support/helpers.ts";
 import { PNG } from "../../e2e/support/image.ts";
-import { PAGE } from "../../e2e/support/rules.ts";
-import { engineFor, serverNamed } from "../../e2e/support/servers.ts";
-import { strictServer } from "../../e2e/support/strict-server.ts";
+import { PAGE } from "../../e2e/support/providers/rules.ts";
+import { engineFor, serverNamed } from "../../e2e/support/providers/servers.ts";
+import { strictServer } from "../../e2e/support/providers/strict-server.ts";
 
 const RESPONSES = {
   name: "Responses",

@@ -2,10 +2,10 @@
 import { createAgent, tool } from "tabagent";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import * as z from "zod";
-import { outputLimitOf } from "../../e2e/support/anthropic-messages.ts";
 import { collect } from "../../e2e/support/helpers.ts";
-import { engineFor, SERVERS } from "../../e2e/support/servers.ts";
-import { strictServer } from "../../e2e/support/strict-server.ts";
+import { outputLimitOf } from "../../e2e/support/providers/anthropic-messages.ts";
+import { engineFor, SERVERS } from "../../e2e/support/providers/servers.ts";
+import { strictServer } from "../../e2e/support/providers/strict-server.ts";
 
 const thinking = "Hm.";
 const say = (text) => ({ thinking, text });

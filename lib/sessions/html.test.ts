@@ -2,7 +2,7 @@ import { createAgent } from "tabagent";
 import { exportHtml, importSession } from "tabagent/sessions";
 import { scripted } from "tabagent/testing";
 import { expect, test } from "vitest";
-import { RESEARCHED } from "../../e2e/support/researched.ts";
+import { RESEARCHED } from "../../e2e/support/sessions/researched.ts";
 
 test("a page shows a provider's tools, sources and images, with their text as text", async () => {
   const html = exportHtml(await importSession(createAgent({ engine: scripted([]) }), RESEARCHED));

@@ -6,9 +6,9 @@ import { postgresStore } from "tabagent/postgres";
 import { forkSession, listSessions } from "tabagent/sessions";
 import { scripted } from "tabagent/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { entries, id, info } from "../../e2e/support/format-1.ts";
 import { calls, gate, never, open, simple } from "../../e2e/support/helpers.ts";
-import { scratchFolder } from "../../e2e/support/stores.ts";
+import { entries, id, info } from "../../e2e/support/sessions/format-1.ts";
+import { scratchFolder } from "../../e2e/support/sessions/stores.ts";
 import { replay } from "./logs.ts";
 
 const statuses = async (store) => (await listSessions({ store })).map(({ status }) => status);

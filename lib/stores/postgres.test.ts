@@ -5,7 +5,7 @@ import { postgresStore } from "tabagent/postgres";
 import { checkStore, scripted } from "tabagent/testing";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { calls, gate, results, simple } from "../../e2e/support/helpers.ts";
-import { expectNoRepeatedEffect, scratchSchema, startWorker } from "../../e2e/support/stores.ts";
+import { expectNoRepeatedEffect, scratchSchema, startWorker } from "../../e2e/support/sessions/stores.ts";
 
 const entry = (text) => ({ type: "context", text, at: 1 });
 const agentOn = (store, run = () => "ok") => {

@@ -4,7 +4,7 @@ import { directoryWorkspace } from "tabagent/node";
 import { checkWorkspace } from "tabagent/testing";
 import { folderWorkspace, memoryWorkspace, opfsWorkspace } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
-import { backends, tempFolder, toolsOn } from "../../e2e/support/workspace.ts";
+import { backends, tempFolder, toolsOn } from "../../e2e/support/tools/workspace.ts";
 
 test.each(backends)("%s keeps the contract, and its root", async (_, create) => {
   const workspace = create({ mine: "text" });

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { decodeText, memoryWorkspace, readText } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
-import { toolsOn } from "../../e2e/support/workspace.ts";
+import { toolsOn } from "../../e2e/support/tools/workspace.ts";
 
 const CLEAN = "café “one”\n5 € two\nlast\n";
 const WINDOWS = { "“": "\x93", "”": "\x94", "€": "\x80" };

@@ -4,7 +4,7 @@ import { openai } from "tabagent/openai";
 import { forkSession } from "tabagent/sessions";
 import { expect, test } from "vitest";
 import { calls, gate, never, simple } from "../../../e2e/support/helpers.ts";
-import { openaiChat } from "../../../e2e/support/openai-chat.ts";
+import { openaiChat } from "../../../e2e/support/providers/openai-chat.ts";
 
 const fault = fc.oneof(
   fc.constant({}),

@@ -2,8 +2,8 @@ import { createAgent } from "tabagent";
 import { anthropic } from "tabagent/anthropic";
 import { describe, expect, test, vi } from "vitest";
 import { calls, simple } from "../../../e2e/support/helpers.ts";
-import { ANTHROPIC, CHAT, readReply, serve, talk } from "../../../e2e/support/protocols.ts";
-import { testRecordings } from "../../../e2e/support/recordings.ts";
+import { ANTHROPIC, CHAT, readReply, serve, talk } from "../../../e2e/support/providers/protocols.ts";
+import { testRecordings } from "../../../e2e/support/providers/recordings.ts";
 
 testRecordings("anthropic", anthropic);
 

@@ -4,8 +4,8 @@ import { gemini } from "tabagent/gemini";
 import { describe, expect, test, vi } from "vitest";
 import { calls, results, simple } from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
-import { CHAT, GEMINI, readReply, serve, talk } from "../../../e2e/support/protocols.ts";
-import { testRecordings } from "../../../e2e/support/recordings.ts";
+import { CHAT, GEMINI, readReply, serve, talk } from "../../../e2e/support/providers/protocols.ts";
+import { testRecordings } from "../../../e2e/support/providers/recordings.ts";
 
 testRecordings("gemini", gemini);
 

@@ -3,7 +3,7 @@ import { createAgent } from "tabagent";
 import { openai } from "tabagent/openai";
 import { afterEach, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { collect, gate } from "../../../e2e/support/helpers.ts";
-import { chunk, openaiChat, sse } from "../../../e2e/support/openai-chat.ts";
+import { chunk, openaiChat, sse } from "../../../e2e/support/providers/openai-chat.ts";
 import { listen } from "../../../e2e/support/serve.ts";
 
 const ok = () => new Response(openaiChat.events({ text: "ok" }).join(""));

@@ -13,7 +13,7 @@ import {
   withSafeNumbers,
 } from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
-import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/providers/protocols.ts";
 
 const tools = [simple("t", () => "half a pair: \ud83d"), simple("quiet", () => "")];
 const working = { thinking: "Let me see.", text: "One moment.", calls: [call("t", { city: "Kyōto" }), call("quiet")] };

@@ -3,7 +3,7 @@ import { fallback } from "tabagent/models";
 import { openai } from "tabagent/openai";
 import { describe, expect, test } from "vitest";
 import { collect, simple } from "../../../e2e/support/helpers.ts";
-import { called, refused, said, wired } from "../../../e2e/support/wire.ts";
+import { called, refused, said, wired } from "../../../e2e/support/providers/wire.ts";
 
 const words = (count) => "word ".repeat(count);
 const tokensOf = (messages) => Math.ceil(JSON.stringify(messages).length / 4);

@@ -3,9 +3,9 @@ import { createAgent, textOf, tool } from "tabagent";
 import { hermesParser, llamaParser, mistralParser, pythonicParser, tagParser } from "tabagent/text";
 import { expect, test } from "vitest";
 import * as z from "zod";
-import { boundedSchema } from "../../../e2e/support/bounded-schemas.js";
-import { ask, engineFor, seeded, weather } from "../../../e2e/support/local-models.ts";
-import { seededRandom } from "../../../e2e/support/seeded-model.js";
+import { boundedSchema } from "../../../e2e/support/local/bounded-schemas.js";
+import { ask, engineFor, seeded, weather } from "../../../e2e/support/local/local-models.ts";
+import { seededRandom } from "../../../e2e/support/local/seeded-model.js";
 
 const tiny = seeded();
 const long = { maxOutputTokens: 2000 };

@@ -1,8 +1,8 @@
 import { createAgent, textOf, tool } from "tabagent";
 import { expect, test } from "vitest";
 import { call } from "../../../e2e/support/helpers.ts";
-import { ask, engineFor, seeded, weather } from "../../../e2e/support/local-models.ts";
-import { PROTOCOLS, serve } from "../../../e2e/support/protocols.ts";
+import { ask, engineFor, seeded, weather } from "../../../e2e/support/local/local-models.ts";
+import { PROTOCOLS, serve } from "../../../e2e/support/providers/protocols.ts";
 
 /** Only the prompt's last token is read again, so the cache tells whether two prompts are the very same. */
 async function expectPrompt(folder, request, prompt) {

@@ -6,7 +6,7 @@ import { promisify } from "node:util";
 import { presets } from "tabagent/local";
 import { expect, onTestFinished, test } from "vitest";
 import { gate } from "../../../e2e/support/helpers.ts";
-import { ask, engineFor, newFolder, seeded } from "../../../e2e/support/local-models.ts";
+import { ask, engineFor, newFolder, seeded } from "../../../e2e/support/local/local-models.ts";
 import { listen, root } from "../../../e2e/support/serve.ts";
 
 const tiny = seeded();

@@ -4,7 +4,7 @@ import { AutoModelForCausalLM, AutoTokenizer, env } from "@huggingface/transform
 import { createAgent, textOf, tool } from "tabagent";
 import { chatTemplate, hermesParser } from "tabagent/text";
 import { expect, test } from "vitest";
-import { ask, engineFor, seeded, user, weather } from "../../../e2e/support/local-models.ts";
+import { ask, engineFor, seeded, user, weather } from "../../../e2e/support/local/local-models.ts";
 
 env.allowRemoteModels = false;
 const tiny = seeded();

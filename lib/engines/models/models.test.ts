@@ -4,7 +4,7 @@ import { scripted } from "tabagent/testing";
 import { describe, expect, test, vi } from "vitest";
 import { call, collect, lines, simple } from "../../../e2e/support/helpers.ts";
 import { PNG } from "../../../e2e/support/image.ts";
-import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, serve, talk } from "../../../e2e/support/providers/protocols.ts";
 
 const tools = [simple("t", ({ n }) => `result ${n}`, { input: { type: "object" } })];
 const working = (n) => ({

@@ -3,9 +3,9 @@ import { createAgent } from "tabagent";
 import { openai } from "tabagent/openai";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { call, calls, collect, simple, streaming } from "../../../e2e/support/helpers.ts";
-import { chunk, openaiChat, sse } from "../../../e2e/support/openai-chat.ts";
-import { testRecordings } from "../../../e2e/support/recordings.ts";
-import { strictServer } from "../../../e2e/support/strict-server.ts";
+import { chunk, openaiChat, sse } from "../../../e2e/support/providers/openai-chat.ts";
+import { testRecordings } from "../../../e2e/support/providers/recordings.ts";
+import { strictServer } from "../../../e2e/support/providers/strict-server.ts";
 
 testRecordings("openai-chat", openai);
 

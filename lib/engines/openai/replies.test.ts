@@ -5,9 +5,9 @@ import { withTextTools, xmlParser } from "tabagent/text";
 import { describe, expect, test, vi } from "vitest";
 import * as z from "zod";
 import { results, simple } from "../../../e2e/support/helpers.ts";
-import { chunk, sse } from "../../../e2e/support/openai-chat.ts";
+import { chunk, sse } from "../../../e2e/support/providers/openai-chat.ts";
+import { called, refused, said, wired } from "../../../e2e/support/providers/wire.ts";
 import { chunkSizes, cut } from "../../../e2e/support/raw-text.ts";
-import { called, refused, said, wired } from "../../../e2e/support/wire.ts";
 
 const streamed = (...chunks) => new Response([...chunks, "[DONE]"].map(sse).join(""));
 

@@ -2,8 +2,8 @@ import OpenAI from "openai";
 import { openaiResponses } from "tabagent/openai";
 import { describe, expect, test } from "vitest";
 import { calls, simple } from "../../../e2e/support/helpers.ts";
-import { CHAT, RESPONSES, readReply, serve, talk } from "../../../e2e/support/protocols.ts";
-import { testRecordings } from "../../../e2e/support/recordings.ts";
+import { CHAT, RESPONSES, readReply, serve, talk } from "../../../e2e/support/providers/protocols.ts";
+import { testRecordings } from "../../../e2e/support/providers/recordings.ts";
 
 testRecordings("openai-responses", openaiResponses);
 

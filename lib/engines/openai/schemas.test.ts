@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import * as z from "zod";
-import { CHAT, talk } from "../../../e2e/support/protocols.ts";
+import { CHAT, talk } from "../../../e2e/support/providers/protocols.ts";
 
 const Weather = z.object({ degrees: z.number() });
 const GROQ = "https://api.groq.com/openai/v1";

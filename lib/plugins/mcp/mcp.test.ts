@@ -4,8 +4,8 @@ import { mcpStdio } from "tabagent/node";
 import { scripted } from "tabagent/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { call, calls, gate, never, open, results, simple } from "../../../e2e/support/helpers.ts";
-import { everythingPath, scriptedMcpServer } from "../../../e2e/support/mcp-servers.ts";
 import { listen } from "../../../e2e/support/serve.ts";
+import { everythingPath, scriptedMcpServer } from "../../../e2e/support/tools/mcp-servers.ts";
 
 const namesOf = ({ tools }) => tools.map(({ name }) => name);
 const text = (text) => ({ type: "text", text });

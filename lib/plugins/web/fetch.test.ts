@@ -8,8 +8,8 @@ import { webFetch, webProxy } from "tabagent/web";
 import { expect, onTestFinished, test } from "vitest";
 import { call, gate, never, open, results } from "../../../e2e/support/helpers.ts";
 import { listen, root } from "../../../e2e/support/serve.ts";
-import { scratchFolder } from "../../../e2e/support/stores.ts";
-import { offline, PUBLIC_ADDRESS, use } from "../../../e2e/support/web.ts";
+import { scratchFolder } from "../../../e2e/support/sessions/stores.ts";
+import { offline, PUBLIC_ADDRESS, use } from "../../../e2e/support/tools/web.ts";
 
 const LOOPBACK = { allowHttp: true, trustedHosts: ["127.0.0.1"], resolve: () => ["127.0.0.1"] };
 

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { webFetch } from "tabagent/web";
 import { expect, test } from "vitest";
-import { offline, PUBLIC_ADDRESS } from "../../../e2e/support/web.ts";
+import { offline, PUBLIC_ADDRESS } from "../../../e2e/support/tools/web.ts";
 
 const REFUSED = { code: "invalid_input", message: expect.stringMatching(/^Refused to fetch/) };
 const redirect = (location, status = 302) => new Response(null, { status, headers: { location } });

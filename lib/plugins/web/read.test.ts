@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readBack } from "../../../e2e/support/web.ts";
+import { readBack } from "../../../e2e/support/tools/web.ts";
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const utf16 = (text) => Buffer.from(text, "utf16le");

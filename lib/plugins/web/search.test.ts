@@ -3,7 +3,7 @@ import { brave, searxng, webSearch } from "tabagent/web";
 import { expect, onTestFinished, test } from "vitest";
 import { call, never, open, results } from "../../../e2e/support/helpers.ts";
 import { listen } from "../../../e2e/support/serve.ts";
-import { use } from "../../../e2e/support/web.ts";
+import { use } from "../../../e2e/support/tools/web.ts";
 
 const QUERY = "c++ & “é” #1&count=99";
 const KEY = "secret-key";

@@ -8,7 +8,7 @@ import { createAgent } from "tabagent";
 import { fileStore } from "tabagent/node";
 import { checkStore, scripted } from "tabagent/testing";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { expectNoRepeatedEffect, scratchFolder, startWorker } from "../../../e2e/support/stores.ts";
+import { expectNoRepeatedEffect, scratchFolder, startWorker } from "../../../e2e/support/sessions/stores.ts";
 
 const entry = (text) => ({ type: "context", text, at: 1 });
 const add = (store, id, texts, length) => store.append(id, texts.map(entry), length, { id });

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { directoryWorkspace } from "tabagent/node";
 import { memoryWorkspace, readText, workspaceTools } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
-import { backends, tempFolder, toolsOn } from "../../../e2e/support/workspace.ts";
+import { backends, tempFolder, toolsOn } from "../../../e2e/support/tools/workspace.ts";
 
 const holding = (text, paths) => Object.fromEntries(paths.map((path) => [path, text]));
 

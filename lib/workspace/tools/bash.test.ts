@@ -4,7 +4,7 @@ import { directoryWorkspace } from "tabagent/node";
 import { memoryWorkspace, readText, workspaceTools } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
 import { call, results } from "../../../e2e/support/helpers.ts";
-import { backends, openWith, tempFolder, toolsOn } from "../../../e2e/support/workspace.ts";
+import { backends, openWith, tempFolder, toolsOn } from "../../../e2e/support/tools/workspace.ts";
 
 const isWindows = process.platform === "win32";
 

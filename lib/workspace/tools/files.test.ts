@@ -5,7 +5,7 @@ import { directoryWorkspace } from "tabagent/node";
 import { memoryWorkspace, readText, workspaceTools } from "tabagent/workspace";
 import { describe, expect, test } from "vitest";
 import { call, results } from "../../../e2e/support/helpers.ts";
-import { backends, openWith, tempFolder, toolsOn } from "../../../e2e/support/workspace.ts";
+import { backends, openWith, tempFolder, toolsOn } from "../../../e2e/support/tools/workspace.ts";
 
 const numbered = (count, make) => Array.from({ length: count }, (_, index) => make(index));
 const edit = (old_text, new_text, more = {}) => ({ file_path: "f", old_text, new_text, ...more });

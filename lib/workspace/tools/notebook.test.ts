@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { memoryWorkspace, readText } from "tabagent/workspace";
 import { expect, test } from "vitest";
-import { toolsOn } from "../../../e2e/support/workspace.ts";
+import { toolsOn } from "../../../e2e/support/tools/workspace.ts";
 
 const outputs = [
   { output_type: "stream", name: "stdout", text: ["a\n", "b\n"] },

@@ -2,7 +2,7 @@ import { anthropic } from "tabagent/anthropic";
 import { gemini } from "tabagent/gemini";
 import { describe, expect, test, vi } from "vitest";
 import { simple } from "../../../../e2e/support/helpers.ts";
-import { called, refused, said, wired } from "../../../../e2e/support/wire.ts";
+import { called, refused, said, wired } from "../../../../e2e/support/providers/wire.ts";
 
 const tools = [simple("t", () => "fine")];
 

@@ -5,7 +5,7 @@ import { withTextTools } from "tabagent/text";
 import { describe, expect, test } from "vitest";
 import { calls, simple } from "../../../../e2e/support/helpers.ts";
 import { PNG } from "../../../../e2e/support/image.ts";
-import { ANTHROPIC, CHAT, GEMINI, RESPONSES, serve, talk } from "../../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, RESPONSES, serve, talk } from "../../../../e2e/support/providers/protocols.ts";
 
 const GONE = "https://example.com/gone.png";
 const [good, bad] = [PNG, GONE].map((source) => ({ type: "image", source }));

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { refused, said, wired } from "../../../../e2e/support/wire.ts";
+import { refused, said, wired } from "../../../../e2e/support/providers/wire.ts";
 
 const errorOf = async (respond, options) => (await (await wired(respond, {}, options)).send()).error;
 

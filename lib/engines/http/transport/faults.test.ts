@@ -3,10 +3,10 @@ import { once } from "node:events";
 import fc from "fast-check";
 import { createAgent } from "tabagent";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { FAULT_KINDS, fault, inject } from "../../../../e2e/support/faults.ts";
 import { call, simple } from "../../../../e2e/support/helpers.ts";
-import { PROTOCOLS, talk } from "../../../../e2e/support/protocols.ts";
-import { strictServer } from "../../../../e2e/support/strict-server.ts";
+import { FAULT_KINDS, fault, inject } from "../../../../e2e/support/providers/faults.ts";
+import { PROTOCOLS, talk } from "../../../../e2e/support/providers/protocols.ts";
+import { strictServer } from "../../../../e2e/support/providers/strict-server.ts";
 
 const SEED = Number(process.env.FAULT_SEED ?? 9);
 const RUNS_EACH = Number(process.env.FAULT_RUNS ?? 300);

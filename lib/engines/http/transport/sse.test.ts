@@ -3,7 +3,7 @@ import { createAgent } from "tabagent";
 import { openai } from "tabagent/openai";
 import { expect, test } from "vitest";
 import { streaming } from "../../../../e2e/support/helpers.ts";
-import { chunk } from "../../../../e2e/support/openai-chat.ts";
+import { chunk } from "../../../../e2e/support/providers/openai-chat.ts";
 
 test("any line ends, comments, other fields, multi-line data and chunking give the same text", async () => {
   const event = fc.record({

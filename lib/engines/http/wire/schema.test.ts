@@ -3,7 +3,7 @@ import { createAgent, textOf } from "tabagent";
 import { describe, expect, test } from "vitest";
 import * as z from "zod";
 import { call, calls, results, simple } from "../../../../e2e/support/helpers.ts";
-import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, RESPONSES, talk } from "../../../../e2e/support/protocols.ts";
+import { ANTHROPIC, CHAT, GEMINI, PROTOCOLS, RESPONSES, talk } from "../../../../e2e/support/providers/protocols.ts";
 
 const formatOf = (body) =>
   body.response_format?.json_schema.schema ??
