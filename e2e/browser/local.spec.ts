@@ -40,9 +40,9 @@ const test = base.extend({
 test.slow(); // A software GPU takes its time to compile shaders.
 
 const MAIN = `
-import * as library from "../tabagent/tabagent.js";
-import { local } from "../tabagent/local.js";
-import { toolLoop } from "../pages/local-loop.js";
+import * as library from "./tabagent/tabagent.js";
+import { local } from "./tabagent/local.js";
+import { toolLoop } from "./pages/local-loop.js";
 
 async function say(engine, text, onDelta = () => {}, options = {}) {
   const run = (await library.createAgent({ engine, maxOutputTokens: 8, ...options }).session()).send(text);

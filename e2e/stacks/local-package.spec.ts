@@ -28,7 +28,7 @@ const installPeer = (name) => install(`${name}@${devDependencies[name]}`);
 const mainWith = (core, local) => `
 import * as library from "${core}";
 import { local } from "${local}";
-import { toolLoop } from "../local-loop.js";
+import { toolLoop } from "./local-loop.js";
 window.loop = (options) => toolLoop(library, local({ model: "./model", ...options }));`;
 
 function writePage(folder, main) {
