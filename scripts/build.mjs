@@ -1,5 +1,5 @@
 // Builds dist/: the modules and their types, and dist/browser for pages with no bundler.
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
 import { keepEagerModulesTogether } from "./eager-modules.mjs";
@@ -9,10 +9,6 @@ const dist = join(root, "dist");
 const browser = join(dist, "browser");
 rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib");
-
-// With this mark of its private fields, a session read back from Vue's `ref` would no longer be a `Session`.
-const declaration = join(dist, "core", "session.d.ts");
-writeFileSync(declaration, readFileSync(declaration, "utf8").replace("    #private;\n", ""));
 
 const bundle = (input, { plugins, ...output }) =>
   build({
@@ -40,14 +36,12 @@ await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {})
 
 const swap = (name, standIn) => ({
   name: `swap ${name}`,
-  resolveId: (id) => (id === name ? join(dist, standIn) : null),
+  resolveId: (id) => (id.endsWith(`/${name}`) ? join(dist, standIn) : null),
 });
-await bundle(
-  { standalone: "./standalone.js" },
-  { codeSplitting: false, plugins: [swap("./cl100k.js", "core/window/cl100k-estimate.js")] },
-);
+const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) => swap(name, `standalone/${name}`));
+await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
 
-const copiedPeers = swap("./peers.js", "engines/local/worker/copied-peers.js");
+const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });
 
 // The model runtime makes this folder ready to copy. It is too large for the npm package, whose users copy their own.

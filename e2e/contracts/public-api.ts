@@ -49,6 +49,7 @@ function partsOf(name, file, exported, seen = new Set()) {
 export function publicApi() {
   const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const all = Object.entries(exports)
+    .filter(([, file]) => typeof file === "string") // The standalone build repeats the others.
     .filter(([, file]) => file.endsWith(".js"))
     .flatMap(([entry, file]) =>
       exportsOf(join(root, file.replace(/js$/, "d.ts"))).map(([name, source]) => ({ entry, name, source })),

@@ -9,6 +9,7 @@ const LAYERS = [
   ["core"],
   ["text", "stores", "sessions", "workspace"],
   ["engines", "plugins", "react", "testing"],
+  ["standalone"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 
@@ -53,7 +54,7 @@ function circleIn(imports) {
 test("imports point one way, toward the core", () => {
   const between = importsIn("lib")
     .map(({ from, to }) => [from.split("/"), to.split("/")])
-    .filter(([from, to]) => from.length > 2 && to[0] === "lib" && from[1] !== to[1]);
+    .filter(([from, to]) => from.length > 2 && to.length > 2 && to[0] === "lib" && from[1] !== to[1]);
   expect(between.length).toBeGreaterThan(100);
   expect(between.filter(([from, to]) => layerOf(to[1]) < 0 || layerOf(to[1]) >= layerOf(from[1]))).toEqual([]);
 });

@@ -2,13 +2,7 @@
 
 import { toolNamed } from "../core/calls/tool-choice.js";
 import type { Reply, ReplyCall, ToolSpec } from "../core/engine.js";
-import type { ToolParser } from "./parser.js";
-import { gemmaParser } from "./parsers/gemma.js";
-import { hermesParser } from "./parsers/hermes.js";
-import { llamaParser } from "./parsers/llama.js";
-import { mistralParser } from "./parsers/mistral.js";
-import { pythonicParser } from "./parsers/pythonic.js";
-import { ReplyReader } from "./reply-reader.js";
+import { type ParserName, readBlock } from "./read-block.js";
 
 export interface Found {
   /** The tool that it seems to be for. */
@@ -27,7 +21,7 @@ export interface Found {
 interface Syntax {
   /** How a block of calls starts. */
   readonly start: RegExp;
-  readonly parser?: () => ToolParser;
+  readonly parser?: ParserName;
   /** The opening tag, where the server has swallowed it. */
   readonly missing?: string;
   readonly isBare?: boolean;
@@ -36,17 +30,17 @@ interface Syntax {
 const JSON_CALL = /\{\s*(?:"type": ?"function",\s*)?"name": ?"[^"]{1,99}",\s*"(?:arguments|parameters)"/.source;
 
 const SYNTAXES: readonly Syntax[] = [
-  { start: /<tool_call>\s*(?:[[{]|<function=)|<\|tool_call\|>\s*\[/, parser: hermesParser },
-  { start: /<function=[\w.-]+/, parser: hermesParser, missing: "<tool_call>" },
-  { start: /\[TOOL_CALLS\]/, parser: mistralParser },
-  { start: /(?:<\|tool_call>|<start_function_call>)\s*call:/, parser: gemmaParser },
-  { start: /<\|tool_call_start\|>/, parser: pythonicParser },
-  { start: /<\|python_tag\|>/, parser: llamaParser },
+  { start: /<tool_call>\s*(?:[[{]|<function=)|<\|tool_call\|>\s*\[/, parser: "hermes" },
+  { start: /<function=[\w.-]+/, parser: "hermes", missing: "<tool_call>" },
+  { start: /\[TOOL_CALLS\]/, parser: "mistral" },
+  { start: /(?:<\|tool_call>|<start_function_call>)\s*call:/, parser: "gemma" },
+  { start: /<\|tool_call_start\|>/, parser: "pythonic" },
+  { start: /<\|python_tag\|>/, parser: "llama" },
   // GLM, DeepSeek, Kimi, MiniMax and Claude, gpt-oss, Nemotron and Granite, Gemini, and Mistral without its tag.
   { start: /<tool_call>[\w-]+\s*<|<｜(?:tool▁call|DSML)|<\|tool_calls?_\w{0,9}begin|<(?:\w{1,9}:)?invoke name=/ },
   { start: /to=functions\.|<(?:TOOLCALL|function_call)>\s*[[{]|default_api\.|\b[\w-]{1,64}\[ARGS\]/ },
-  { start: new RegExp(`^\\[?\\s{0,9}${JSON_CALL}`), parser: llamaParser, isBare: true },
-  { start: /^\[[\w-]+\((?:\w+=|\))/, parser: pythonicParser, isBare: true },
+  { start: new RegExp(`^\\[?\\s{0,9}${JSON_CALL}`), parser: "llama", isBare: true },
+  { start: /^\[[\w-]+\((?:\w+=|\))/, parser: "pythonic", isBare: true },
   { start: new RegExp(`${JSON_CALL}|\\{\\s*"(?:arguments|tool_calls)":|^[\\w-]{1,64}\\{"`), isBare: true },
 ];
 
@@ -67,9 +61,7 @@ export function findCall(written: string, tools: readonly ToolSpec[]): Found | u
     const at = outsideCode.search(start);
     if (at < 0) continue;
     const [prose, block] = [text.slice(0, at), text.slice(at)];
-    const reader = parser && new ReplyReader({ parser: parser(), tools });
-    reader?.push(missing + block);
-    const parts = reader?.end() ?? [];
+    const parts = parser ? readBlock(parser, missing + block, tools) : [];
     const read = parts.filter((part) => part.type === "tool_call");
     const isSound = read.length > 0 && read.every(({ name, error }) => !error && exists(name));
     const mentioned = block

@@ -1,3 +1,0 @@
-// The entry of `tabagent/standalone`: one file with no `import()`, which a service worker forbids.
-export * from "./browser.js";
-export * from "./engines/models/index.js";
