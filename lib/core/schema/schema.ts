@@ -32,7 +32,7 @@ export type Schema = StandardSchema | { readonly [keyword: string]: unknown; rea
 export type Infer<S> = S extends { readonly "~standard": infer Standard }
   ? Standard extends { readonly types?: { readonly output: infer T } | undefined }
     ? unknown extends T
-      ? Validated<Standard>
+      ? Validated<S>
       : T
     : unknown
   : S extends { enum: readonly (infer Member)[] }
@@ -52,12 +52,8 @@ export type InferWritten<S> = S extends {
   ? T
   : Infer<S>;
 
-/** For a schema that declares no types. */
-type Validated<Standard> = Standard extends { validate(value: unknown): infer Result }
-  ? Extract<Awaited<Result>, { value: unknown }> extends { value: infer T }
-    ? T
-    : unknown
-  : unknown;
+/** Only for a schema that declares no types: this match is too deep for TypeScript 5 on an arktype schema. */
+type Validated<S> = S extends StandardSchema<infer T> ? T : unknown;
 
 type InferFields<Fields, Required> = { [Key in keyof Fields & Required]: Infer<Fields[Key]> } & {
   [Key in Exclude<keyof Fields, Required>]?: Infer<Fields[Key]>;
