@@ -1,5 +1,5 @@
 // Builds dist/: the modules and their types, and dist/browser for pages with no bundler.
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "rolldown";
 import { keepEagerModulesTogether } from "./eager-modules.mjs";
@@ -31,22 +31,17 @@ await bundle(
   { codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
 );
 
-// Bundled apart, so that tabagent.js exports nothing for their sake. They take only its error class, for `instanceof`.
-const sharedErrorClass = {
-  name: "shared-error-class",
-  resolveId: (id) => (id === "./tabagent.js" ? { id, external: true } : null),
-  load(id) {
-    if (id !== join(dist, "core", "values", "errors.js")) return null;
-    const helpers = readFileSync(id, "utf8").replace("export class AgentError ", "class Unused ");
-    return `import { AgentError } from "./tabagent.js"; export { AgentError }; ${helpers}`;
-  },
-};
-await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, { plugins: [sharedErrorClass] });
+// Bundled apart, so that tabagent.js exports nothing for their sake.
+await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
 
-const copiedPeers = {
-  name: "copied-peers",
-  resolveId: (id) => (id === "./peers.js" ? join(dist, "engines/local/worker/copied-peers.js") : null),
-};
+const swap = (name, standIn) => ({
+  name: `swap ${name}`,
+  resolveId: (id) => (id.endsWith(`/${name}`) ? join(dist, standIn) : null),
+});
+const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) => swap(name, `standalone/${name}`));
+await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
+
+const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });
 
 // The model runtime makes this folder ready to copy. It is too large for the npm package, whose users copy their own.
