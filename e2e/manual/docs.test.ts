@@ -2,8 +2,8 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { guideSteps, pages, samplesIn } from "./support/samples.ts";
-import { root } from "./support/serve.ts";
+import { guideSteps, pages, samplesIn } from "../support/samples.ts";
+import { root } from "../support/serve.ts";
 
 test("every sample in the manual type-checks", () => {
   // Inside the project, so that "tabagent" resolves.

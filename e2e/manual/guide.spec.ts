@@ -2,10 +2,10 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { build } from "vite";
-import { expect, test } from "./support/fixtures.ts";
-import { call, never } from "./support/helpers.ts";
-import { guideSteps } from "./support/samples.ts";
-import { root } from "./support/serve.ts";
+import { expect, test } from "../support/fixtures.ts";
+import { call, never } from "../support/helpers.ts";
+import { guideSteps } from "../support/samples.ts";
+import { root } from "../support/serve.ts";
 
 function shopper({ messages }) {
   const { role, content } = messages.at(-1);
