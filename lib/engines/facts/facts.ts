@@ -1,5 +1,5 @@
 // What is known of servers and models, as rows of data. Each row names its source. An engine starts from the rows that
-// match it, and what a server's refusals teach (`http/lessons.ts`) is laid over them in the same form.
+// match it, and what a server's refusals teach (`http/remedies/lessons.ts`) is laid over them in the same form.
 import type { JsonObject } from "../../core/values/json.js";
 
 export type Effort = "none" | "minimal" | "low" | "medium" | "high" | "xhigh" | "max";
