@@ -1,7 +1,8 @@
 // An agent on IndexedDB whose side effects the test counts, and whose writes it can freeze.
 import { createAgent, indexedDbStore, openai, tool } from "../../dist/browser/tabagent.js";
 
-export async function open(baseURL, { id = "s", freezeAt, concurrency } = {}) {
+export async function open(baseURL, { id = "s", freezeAt, hasLocks = true, ...options } = {}) {
+  if (!hasLocks) delete Navigator.prototype.locks;
   const store = indexedDbStore();
   let points = 0;
   const point = () => (points++ === freezeAt ? window.frozen().then(() => new Promise(() => {})) : undefined);
@@ -29,7 +30,7 @@ export async function open(baseURL, { id = "s", freezeAt, concurrency } = {}) {
   const agent = createAgent({
     engine: openai({ model: "m", baseURL }),
     tools,
-    concurrency,
+    ...options,
     store: { ...store, append },
   });
   window.session = await agent.session(id);
