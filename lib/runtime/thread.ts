@@ -23,7 +23,8 @@ export interface ThreadSource {
 
 /** Runs a module in a Web Worker or a worker thread. `onCrash` hears of a failure to load or an uncaught error. */
 export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
-  if (typeof Worker === "undefined" && inNode()) {
+  // Bun and Deno have Web Workers too, but those would keep the process alive. An Electron page has only those.
+  if (inNode() && (typeof Worker === "undefined" || "Bun" in globalThis || "Deno" in globalThis)) {
     const node = builtin("node:worker_threads");
     // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
     const worker = new node.Worker(source.node(), { execArgv: [] }).on("error", onCrash);
