@@ -2,17 +2,7 @@ import { LLMock } from "@copilotkit/aimock";
 import { expect, test } from "../support/fixtures.ts";
 import { calls } from "../support/helpers.ts";
 import { PNG } from "../support/image.ts";
-import { anthropicMessages } from "../support/providers/anthropic-messages.ts";
-import { geminiContent } from "../support/providers/gemini-content.ts";
-import { openaiChat } from "../support/providers/openai-chat.ts";
-import { responsesApi } from "../support/providers/openai-responses.ts";
-
-const ENGINES = [
-  ["openai", "gpt-5.2", openaiChat],
-  ["openaiResponses", "gpt-5.2", responsesApi],
-  ["anthropic", "claude-haiku-4-5", anthropicMessages],
-  ["gemini", "gemini-3-flash-preview", geminiContent],
-];
+import { ENGINES } from "../support/whole-core.ts";
 
 async function open(page) {
   await page.goto("/e2e/pages/");

@@ -27,3 +27,14 @@ test("the script-tag build exports all that its entry points do", async () => {
   const built = Object.keys(await import("../../dist/browser/tabagent.js")).filter(({ length }) => length > 2);
   expect(built.sort()).toEqual(names.sort());
 });
+
+test("an error from the standalone build is an AgentError to the other builds, and theirs to it", async () => {
+  const copies = [await import("tabagent"), await import("tabagent/standalone")].map(({ AgentError }) => AgentError);
+  expect(copies[0]).not.toBe(copies[1]);
+  for (const Maker of copies)
+    for (const Judge of copies)
+      expect([new Maker("network", "Lost"), new Error("Lost")].map((error) => error instanceof Judge)).toEqual([
+        true,
+        false,
+      ]);
+});

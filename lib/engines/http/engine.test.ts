@@ -130,3 +130,10 @@ test.each(["localhost:11434", "not a url", "https://user:pass@localhost"])(
     expect(() => openai({ model: "m", baseURL })).toThrow(/baseURL must start with/);
   },
 );
+
+test("a baseURL that is a path needs a page only once a request is made", async () => {
+  const fetch = vi.fn();
+  const session = await createAgent({ engine: openai({ model: "m", baseURL: "/api/llm", fetch }) }).session();
+  await expect(session.chat("go")).rejects.toThrow(/baseURL.*page/);
+  expect(fetch).not.toHaveBeenCalled();
+});

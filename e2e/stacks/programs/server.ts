@@ -1,0 +1,16 @@
+import "tabagent";
+import "tabagent/anthropic";
+import "tabagent/gemini";
+import "tabagent/local";
+import "tabagent/mcp";
+import "tabagent/models";
+import "tabagent/node";
+import "tabagent/openai";
+import "tabagent/plugins";
+import "tabagent/postgres";
+import "tabagent/sessions";
+import "tabagent/standalone";
+import "tabagent/testing";
+import "tabagent/text";
+import "tabagent/web";
+import "tabagent/workspace";
