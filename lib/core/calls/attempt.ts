@@ -1,5 +1,5 @@
 import { Halt } from "../../runtime/halt.js";
-import { timeout } from "../../runtime/time.js";
+import { sleep, timeout } from "../../runtime/time.js";
 import { grantOf, type OpenCall } from "../log/conversation.js";
 import type { Change } from "../log/entry.js";
 import type { ToolUse } from "../plugin.js";
@@ -11,6 +11,12 @@ import { type Json, toJson } from "../values/json.js";
 import type { Question } from "../values/question.js";
 import { askPerson } from "./ask.js";
 import { MAY_HAVE_RUN, toResult } from "./results.js";
+
+/**
+ * WebKit and Firefox fail a page's requests as soon as it begins to leave, and let it run until the next page arrives.
+ * To log that as the tool's failure would invite a second call. So a failure waits this long for the page to go.
+ */
+const LEAVING_MS = 10_000;
 
 /** Gets approval where it is needed, logs the start, and only then runs the tool. */
 export async function approveAndRun(scope: Scope, open: OpenCall, use: ToolUse, input: unknown): Promise<ToolResult> {
@@ -103,8 +109,16 @@ async function runOnce(
     forward: (event) => emit({ type: "nested", callId, event }),
   };
 
+  let isLeaving = false;
+  const onLeave = (): void => {
+    isLeaving = true;
+  };
+  let result: ToolResult | undefined;
   try {
-    return toResult(await halt.race(() => use.tool.run(input as never, context)));
+    // Only during a call, since this listener can keep a page out of the back/forward cache.
+    globalThis.addEventListener?.("beforeunload", onLeave);
+    result = toResult(await halt.race(() => use.tool.run(input as never, context)));
+    return result;
   } catch (error) {
     if (expired) return undefined;
     throw error;
@@ -112,5 +126,7 @@ async function runOnce(
     live = false;
     timer.clear();
     halt.release();
+    globalThis.removeEventListener?.("beforeunload", onLeave);
+    if (isLeaving && !expired && !open.pending && (!result || result.error)) await sleep(LEAVING_MS, use.signal);
   }
 }
