@@ -1,32 +1,21 @@
 // Playwright keeps every page visible, awake and out of the back/forward cache, so Puppeteer drives these.
 import { setTimeout as sleep } from "node:timers/promises";
-import { build } from "esbuild";
 import puppeteer from "puppeteer-core";
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { findChromium, LOOPBACK_ONLY } from "../../scripts/browser.mjs";
-import { listen, root } from "../support/serve.ts";
+import { tabsSite } from "../support/tabs-site.ts";
 
 let browser;
-let files;
 
 beforeAll(async () => {
-  const options = { bundle: true, splitting: true, format: "esm", outdir: "/", write: false };
-  files = (await build({ entryPoints: [`${root}/e2e/pages/tabs.js`], ...options })).outputFiles;
   browser = await puppeteer.launch({ executablePath: await findChromium(), args: ["--no-sandbox", LOOPBACK_ONLY] });
 });
 afterAll(() => browser?.close());
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 20_000 });
 
-/** An origin of its own. `held` has the response to each request for work, which the test ends. */
 async function site() {
-  const held = [];
-  const { url, close } = await listen((request, response) => {
-    if (request.url.startsWith("/work")) return held.push(response);
-    const file = files.find(({ path }) => path.replaceAll("\\", "/").endsWith(request.url));
-    response.setHeader("content-type", file ? "text/javascript" : "text/html");
-    response.end(file?.text ?? '<main></main><script type="module" src="/tabs.js"></script>');
-  });
+  const { url, held, close } = await tabsSite();
   onTestFinished(close);
   async function tab(options) {
     const page = await browser.newPage();

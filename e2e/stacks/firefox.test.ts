@@ -1,9 +1,10 @@
 import { launch } from "puppeteer-core";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { findOnPath } from "../../scripts/browser.mjs";
 import { call } from "../support/helpers.ts";
 import { strictServer } from "../support/providers/strict-server.ts";
 import { root, serveFolder } from "../support/serve.ts";
+import { tabsSite } from "../support/tabs-site.ts";
 
 const executablePath = process.env.FIREFOX_PATH ?? findOnPath("firefox-esr", "firefox");
 if (!executablePath)
@@ -45,6 +46,22 @@ describe.skipIf(!executablePath)("in Firefox", { timeout: 180_000 }, () => {
     await press(page, "Send");
     await shows(page, "It is late.");
     expect([server.refusals, server.requests[1].messages.at(-1).role]).toEqual([[], "tool"]);
+  });
+
+  test("a request that a reload cuts off is not taken for the tool's failure", async () => {
+    const { url, held, close } = await tabsSite();
+    onTestFinished(close);
+    const page = await browser.newPage();
+    await page.goto(`${url}/first`);
+    await page.evaluate(() => begin().then(() => void session.send("go")));
+    await vi.waitUntil(() => held.length, { timeout: 60_000 });
+    await page.reload();
+    await page.waitForFunction(async () => (await begin()) !== "running", { polling: 100 });
+    const found = await page.evaluate(async () => {
+      window.run = () => "two";
+      return [await outcome(session.resume()), results()];
+    });
+    expect(found).toEqual(["done", ["outcome_unknown", "two"]]);
   });
 
   test("the demo's tour edits a file, with an approval after a reload", async () => {

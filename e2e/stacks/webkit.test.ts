@@ -1,10 +1,9 @@
-import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { callThenAnswer, countEffects, history, scenarios, tab } from "../support/durability.ts";
 import { calls, gate } from "../support/helpers.ts";
 import { strictServer } from "../support/providers/strict-server.ts";
 import { root, serveFolder } from "../support/serve.ts";
+import { tabsSite } from "../support/tabs-site.ts";
 import { hasWebKit, launchWebKit, until } from "./support/webkit.ts";
 import { webKitTabs } from "./support/webkit-tabs.ts";
 
@@ -53,6 +52,59 @@ describe.skipIf(!hasWebKit)("in WebKit", { timeout: 180_000 }, () => {
     expect(await history(other)).toEqual(["user", "assistant", "outcome_unknown", "tool", "assistant"]);
   });
 
+  /** A page whose run is inside its first tool. */
+  async function working() {
+    const { url, held, close } = await tabsSite();
+    onEnd(close);
+    const { page, newTab } = await launchWebKit(onEnd);
+    await page.goto(`${url}/first`);
+    await page.evaluate(async () => {
+      await begin();
+      window.ending = session.send("go").result;
+    });
+    await until(() => held.length);
+    return { url, held, page, newTab };
+  }
+
+  test("a page in the back/forward cache lets go, and on its return neither writes nor starts a tool", async () => {
+    const { url, held, page } = await working();
+    await page.goto(`${url}/second`);
+    await until(async () => (await page.evaluate(() => begin())) === "unfinished");
+    const readLog = () => page.evaluate(() => agent.store.read("s"));
+    const before = await readLog();
+    await page.goBack();
+    // `ending` is still there only if the page came from the cache.
+    expect(await page.evaluate(async () => (await ending).error.code)).toBe("conflict");
+    expect([await readLog(), held.length]).toEqual([before, 1]);
+    const found = await page.evaluate(async () => {
+      window.run = () => "two";
+      return [await outcome(session.resume()), results()];
+    });
+    expect(found).toEqual(["done", ["outcome_unknown", "two"]]);
+  });
+
+  test("both hooks update in a hidden tab, and see a run's tab go", async () => {
+    const { url, page, newTab } = await working();
+    const hidden = await newTab(`${url}/first`);
+    await hidden.evaluate(() => begin().then(mount));
+    const shows = (text) => until(async () => (await hidden.evaluate(() => document.body.textContent)) === text);
+    await shows("running 2, listed as running");
+    await page.reload();
+    await shows("unfinished 2, listed as unfinished");
+    expect(await hidden.evaluate(() => document.hidden)).toBe(true);
+  });
+
+  test("a database that is deleted during a run is named", async () => {
+    const { held, page } = await working();
+    await page.evaluate(
+      () =>
+        new Promise((resolve) => Object.assign(indexedDB.deleteDatabase("tabagent"), { onsuccess: () => resolve() })),
+    );
+    held[0].end("one");
+    const message = await page.evaluate(async () => (await ending).error.message);
+    expect([message, held.length]).toEqual([expect.stringContaining("the site's data was cleared"), 1]);
+  });
+
   test("for await reads chatStream, and leaving the loop ends the request", async () => {
     const ended = gate();
     const send = (response, [first]) => response.on("close", ended.open).write(first);
@@ -84,40 +136,30 @@ describe.skipIf(!hasWebKit)("in WebKit", { timeout: 180_000 }, () => {
   });
 
   test("the demo's tour edits a file, with an approval after a reload", async () => {
-    const webkit = await launchWebKit(onEnd);
-    const shows = (text) => until(() => webkit.evaluate((text) => document.body.textContent.includes(text), text));
+    const { page } = await launchWebKit(onEnd);
+    const shows = (text) => until(() => page.evaluate((text) => document.body.textContent.includes(text), text));
     const press = (name) =>
-      webkit.click(
+      page.click(
         (name) =>
           [...document.querySelectorAll("button:enabled")].find((button) =>
             (button.ariaLabel ?? button.textContent).startsWith(name),
           ),
         name,
       );
-    async function photograph(name) {
-      const folder = process.env.WEBKIT_SCREENSHOTS;
-      if (!folder) return;
-      mkdirSync(folder, { recursive: true });
-      writeFileSync(join(folder, `${name}.png`), await webkit.screenshot());
-    }
 
-    await webkit.goto(`${site.url}/dist-demo/`);
+    await page.goto(`${site.url}/dist-demo/`);
     await shows("Offline tour");
-    await photograph("start");
     await press("Offline tour");
     await shows("Allow once");
-    await webkit.reload();
+    await page.reload();
     for (const name of ["Files", "trip", "budget.md"]) await press(name);
     await shows("Total: 655");
-    await photograph("approval");
     await press("Allow once");
     await shows("My words were scripted");
-    const file = () => webkit.evaluate(() => document.querySelector(".file-view pre")?.textContent);
+    const file = () => page.evaluate(() => document.querySelector(".file-view pre")?.textContent);
     await expect.poll(file, { timeout: 30_000 }).toContain("Total: 685");
-    await until(() => webkit.evaluate(() => !document.querySelector("[aria-label=Stop]")));
-    await photograph("end");
-    await webkit.reload();
+    await until(() => page.evaluate(() => !document.querySelector("[aria-label=Stop]")));
+    await page.reload();
     await shows("then reload the page.");
-    await photograph("reloaded");
   });
 });

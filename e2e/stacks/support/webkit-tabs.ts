@@ -51,7 +51,7 @@ export async function webKitTabs(site, spare, onEnd) {
 
   async function open() {
     const { port, ...control } = await remoteControl(exposed, onEnd);
-    const pid = await webkit.newTab(`${site}/e2e/pages/remote.html?port=${port}`);
+    const { pid } = await webkit.newTab(`${site}/e2e/pages/remote.html?port=${port}`);
     const page = {
       ...control,
       signal: (name) => process.kill(pid, name),

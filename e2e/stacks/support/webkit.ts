@@ -44,7 +44,7 @@ async function startDriver(onEnd) {
   onEnd(() => rmSync(home, { recursive: true, force: true }));
 
   // It picks a free display and prints its number. With -terminate, it ends with its last client.
-  const xvfb = spawn("Xvfb", ["-displayfd", "1", "-terminate", "-screen", "0", "1280x900x24"], {
+  const xvfb = spawn("Xvfb", ["-displayfd", "1", "-terminate"], {
     stdio: ["ignore", "pipe", "ignore"],
   });
   const exited = once(xvfb, "exit");
@@ -68,43 +68,59 @@ async function startDriver(onEnd) {
 }
 
 /**
- * A browser with empty storage, whose commands go to the newest tab.
+ * A browser with empty storage, and its first `page`. It takes one command at a time.
  * `onEnd` takes its clean-ups, and must run them last to first, as `onTestFinished` does.
  */
 export async function launchWebKit(onEnd) {
   const { url, pid: driver } = await startDriver(onEnd);
   async function send(path, body) {
-    const response = await fetch(url + path, body && { method: "POST", body: JSON.stringify(body) });
+    const request = body && { method: "POST", body: JSON.stringify(body) };
+    const response = await fetch(url + path, request);
     const { value } = await response.json();
     if (!response.ok) throw new Error(`WebDriver refused ${path}: ${value.error}. ${value.message}`);
     return value;
   }
-  // The driver finds its own MiniBrowser. With no window manager, a window cannot be resized later.
-  const options = { "webkitgtk:browserOptions": { args: ["--automation", "--geometry=1280x900"] } };
-  const { sessionId } = await send("/session", { capabilities: { alwaysMatch: options } });
+  // By default the driver starts its own MiniBrowser, with --automation.
+  const { sessionId } = await send("/session", { capabilities: {} });
   const command = (path, body) => send(`/session/${sessionId}${path}`, body);
-  const evaluate = (work, ...args) => command("/execute/sync", { script: `return (${work})(...arguments)`, args });
   const webProcesses = () => descendantsOf(driver).flatMap(({ pid, name }) => (/^WebKitWebProc/.test(name) ? pid : []));
 
-  return {
-    evaluate,
-    goto: (url) => command("/url", { url }),
-    reload: () => command("/refresh", {}),
-    screenshot: async () => Buffer.from(await command("/screenshot"), "base64"),
-    /** Clicks with the pointer on the element that `find` gives in the page, once it gives one. */
-    async click(find, ...args) {
-      const [id] = Object.values(await until(() => evaluate(find, ...args)));
-      await command(`/element/${id}/click`, {});
-    },
-    /** Opens a tab, and gives the id of its web process. */
-    async newTab(url) {
-      await evaluate(() => true); // The current tab's process has started once it answers.
-      const before = webProcesses();
-      await command("/window", { handle: (await command("/window/new", { type: "tab" })).handle });
-      await command("/url", { url });
-      const started = webProcesses().filter((pid) => !before.includes(pid));
-      if (started.length !== 1) throw new Error(`A new tab started ${started.length} web processes.`);
-      return started[0];
-    },
-  };
+  let current = await command("/window");
+  function pageOf(handle) {
+    async function inPage(path, body) {
+      if (current !== handle) await command("/window", { handle });
+      current = handle;
+      return command(path, body);
+    }
+    const evaluate = (work, ...args) => inPage("/execute/sync", { script: `return (${work})(...arguments)`, args });
+    // The driver may answer before the page's modules have run.
+    async function navigate(path, body = {}) {
+      await inPage(path, body);
+      await until(() => evaluate(() => document.readyState === "complete"));
+    }
+    return {
+      evaluate,
+      goto: (url) => navigate("/url", { url }),
+      goBack: () => navigate("/back"),
+      reload: () => navigate("/refresh"),
+      /** Clicks with the pointer on the element that `find` gives in the page, once it gives one. */
+      async click(find, ...args) {
+        const [id] = Object.values(await until(() => evaluate(find, ...args)));
+        await inPage(`/element/${id}/click`, {});
+      },
+    };
+  }
+  const page = pageOf(current);
+  await page.evaluate(() => true); // Its process has started once it answers.
+
+  /** Opens a tab behind the first. Its `pid` is that of its web process. */
+  async function newTab(url) {
+    const before = webProcesses();
+    const tab = pageOf((await command("/window/new", { type: "tab" })).handle);
+    await tab.goto(url);
+    const started = webProcesses().filter((pid) => !before.includes(pid));
+    if (started.length !== 1) throw new Error(`A new tab started ${started.length} web processes.`);
+    return { ...tab, pid: started[0] };
+  }
+  return { page, newTab };
 }
