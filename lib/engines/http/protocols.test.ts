@@ -172,10 +172,14 @@ describe.each(PROTOCOLS)("$name", (protocol) => {
   });
 
   test("each image counts toward the budget", async () => {
-    const { session } = await talk(protocol, [], { tokenBudget: 2000, tokenizer: (text) => text.length });
+    const { session, requests } = await talk(protocol, [], { tokenBudget: 2000, tokenizer: (text) => text.length });
     await session.chat([images[0]]);
     await session.chat([images[1]]);
-    expect(session.evicted.has(session.messages[0].id)).toBe(true);
+    const [first, second] = requests.map((body) => JSON.stringify(body));
+    expect(first).toContain(PNG);
+    expect(second).not.toContain(PNG);
+    expect(second).toContain("[image omitted]");
+    expect(second).toContain(images[1].source);
   });
 
   if (protocol !== CHAT) {

@@ -140,7 +140,7 @@ test("a kind of model that cannot write text is named", async () => {
 });
 
 test("the command for a real model runs a tool loop, and Node exits by itself", async () => {
-  const command = ["scripts/try-local.mjs", seeded({ after: { ĊĊ: "<|im_end|>" } }), "--force"];
+  const command = ["scripts/try-local.mjs", seeded({ after: { ĊĊ: "k", k: "<|im_end|>" } }), "--force"];
   const { stdout } = await promisify(execFile)(process.execPath, command, { cwd: root });
   expect(stdout).toMatch(/get_weather\(.*\) → .*\n[\s\S]*done after 2 steps/);
 });
