@@ -6,6 +6,18 @@ import { run } from "./shell.mjs";
 export const LOOPBACK_ONLY =
   "--host-resolver-rules=MAP insecure.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1";
 
+/**
+ * For each window Chromium starts a spare process and draws its address bar's popups, which no test uses. Only the
+ * last switch of this name counts, so this one repeats what Playwright turns off.
+ */
+export const NO_SPARE_WORK = `--disable-features=${[
+  "SpareRendererForSitePerProcess WebUIOmniboxPopup WebUIOmniboxAimPopup",
+  "AimEnabled AvoidCorsURLLoaderRestartOnRedirect AvoidUnnecessaryBeforeUnloadCheckSync DestroyProfileOnBrowserClose",
+  "HttpsFirstBalancedModeAutoEnable HttpsUpgrades LensOverlay MediaRouter NetworkTimeServiceQuerying OptimizationHints",
+  "PaintHolding PreconnectToSearch SuppressFullscreenFromUnfocusedView TcpPortRandomizationWin",
+  "ThirdPartyStoragePartitioning",
+].flatMap((names) => names.split(" "))}`;
+
 export function findOnPath(...names) {
   const folders = (process.env.PATH ?? "").split(delimiter);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);

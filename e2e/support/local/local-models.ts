@@ -2,8 +2,11 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { local } from "tabagent/local";
-import { afterAll, onTestFinished } from "vitest";
+import { afterAll, onTestFinished, vi } from "vitest";
 import { writeSeededModel } from "./seeded-model.js";
+
+// These tests compute, and wait for nothing, so a busy machine stretches them tenfold. The limit is only for a hang.
+vi.setConfig({ testTimeout: 300_000, hookTimeout: 120_000 });
 
 export const scratch = mkdtempSync(join(tmpdir(), "tabagent-local-"));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));

@@ -1,12 +1,14 @@
 // What the grammar accepts, put to xgrammar directly: through a model, only the values that it happens to write show.
 import { Validator } from "@cfworker/json-schema";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import * as z from "zod";
 import { createRules } from "../../../../dist/engines/local/grammar/ebnf.js";
 import { valuesOf } from "../../../../dist/engines/local/grammar/schema.js";
 import { createMatcher } from "../../../../dist/engines/local/worker/matcher.js";
 import { toBytes } from "../../../../dist/engines/local/worker/vocabulary.js";
+
+vi.setConfig({ testTimeout: 300_000 }); // Hundreds of grammars take long to compile on a busy machine.
 
 async function acceptor(schema) {
   const rules = createRules();
