@@ -49,6 +49,5 @@ export default defineConfig({
   worker: { format: "es" },
   // Only a worker imports them, so they would be found late, and the page would reload in the middle of a run.
   optimizeDeps: { exclude: ["@huggingface/transformers", "@mlc-ai/web-xgrammar"] },
-  server: { open: !process.env.CI },
   build: { outDir: "dist-demo", chunkSizeWarningLimit: 1200 },
 });

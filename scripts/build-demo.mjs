@@ -1,6 +1,4 @@
-import { install } from "./install.mjs";
 import { run } from "./shell.mjs";
 
-await install();
 run("node", "scripts/build.mjs");
 run("vite", "build");

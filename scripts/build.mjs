@@ -1,14 +1,19 @@
 // Builds dist/: the modules and their types, and dist/browser for pages with no bundler.
+// With --no-check it checks no types, and so needs only the demo's packages.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build } from "rolldown";
 import { keepEagerModulesTogether } from "./eager-modules.mjs";
+import { install } from "./install.mjs";
 import { root, run } from "./shell.mjs";
+
+const checksTypes = !process.argv.includes("--no-check");
+if (checksTypes) await install();
+const { build } = await import("rolldown");
 
 const dist = join(root, "dist");
 const browser = join(dist, "browser");
 rmSync(dist, { recursive: true, force: true });
-run("tsc", "--project", "lib");
+run("tsc", "--project", "lib", ...(checksTypes ? [] : ["--noCheck"]));
 
 const bundle = (input, { plugins, ...output }) =>
   build({

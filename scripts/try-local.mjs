@@ -6,10 +6,8 @@ import { parseArgs } from "node:util";
 import { install } from "./install.mjs";
 import { root, run } from "./shell.mjs";
 
-if (!existsSync(join(root, "dist"))) {
-  await install();
-  run("node", "scripts/build.mjs");
-}
+await install(); // `npm start` leaves out the model runtime for Node.
+if (!existsSync(join(root, "dist"))) run("node", "scripts/build.mjs");
 const { createAgent, textOf, tool } = await import("tabagent");
 const { local } = await import("tabagent/local");
 
