@@ -1,5 +1,5 @@
 import { execFile } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -7,6 +7,7 @@ import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { npm } from "../../scripts/install.mjs";
 import { root } from "../support/serve.ts";
+import { copyWorkingTree } from "./working-tree.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "tabagent-"));
 const source = join(scratch, "source");
@@ -18,9 +19,7 @@ const run = async (cwd, command, ...args) =>
 
 beforeAll(async () => {
   // A repository of the working tree, so that uncommitted work is tested too.
-  const files = await run(root, "git", "ls-files", "--cached", "--others", "--exclude-standard");
-  for (const file of files.split("\n"))
-    if (file && existsSync(join(root, file))) cpSync(join(root, file), join(source, file));
+  copyWorkingTree(source);
   await run(source, "git", "init");
   await run(source, "git", "add", ".");
   await run(source, "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "commit", "-m", "copy");
@@ -30,9 +29,11 @@ beforeAll(async () => {
 afterAll(() => rmSync(scratch, { recursive: true, force: true }), 120_000);
 
 test("publint and attw find nothing", { timeout: 300_000 }, async () => {
-  expect(await run(root, "npx", "publint", "run", tarball, "--strict")).toContain("All good");
+  expect(await run(import.meta.dirname, "npx", "publint", "run", tarball, "--strict")).toContain("All good");
   // It exits with an error on any problem that the profile covers.
-  expect(await run(root, "npx", "attw", tarball, "--profile", "esm-only")).toContain('"tabagent/openai"');
+  expect(await run(import.meta.dirname, "npx", "attw", tarball, "--profile", "esm-only")).toContain(
+    '"tabagent/openai"',
+  );
 });
 
 const PROGRAM = `

@@ -3,11 +3,10 @@ import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import pg from "pg";
 import { createAgent } from "tabagent";
 import { scripted } from "tabagent/testing";
 import { expect, onTestFinished } from "vitest";
-import { results } from "../helpers.ts";
+import { calls, gate, results, simple } from "../helpers.ts";
 
 /** A folder that is deleted when the test ends. */
 export function scratchFolder() {
@@ -16,31 +15,26 @@ export function scratchFolder() {
   return folder;
 }
 
-/** An empty schema on the server at DATABASE_URL, with a maker of pools on it. All is gone when the test ends. */
-export async function scratchSchema() {
-  const name = `test_${crypto.randomUUID().replaceAll("-", "")}`;
-  const url = new URL(process.env.DATABASE_URL);
-  url.searchParams.set("options", `-c search_path=${name}`);
-  url.searchParams.set("application_name", name);
-  const admin = new pg.Pool({ connectionString: process.env.DATABASE_URL, options: `-c search_path=${name}` });
-  const pools = [];
-  await admin.query(`create schema ${name}`);
-  onTestFinished(async () => {
-    await Promise.all(pools.map((pool) => pool.end()));
-    await admin.query(`drop schema ${name} cascade`);
-    await admin.end();
-  });
-  return {
-    url: url.href,
-    admin,
-    pool(options) {
-      pools.push(new pg.Pool({ connectionString: url.href, ...options }));
-      return pools.at(-1);
-    },
-    /** Ends the connections of this schema's pools, and no others. */
-    dropConnections: () =>
-      admin.query("select pg_terminate_backend(pid, 10000) from pg_stat_activity where application_name = $1", [name]),
+/** An agent that calls its one tool, `run`, and then says "done". */
+export const agentOn = (store, run = () => "ok") => {
+  const engine = scripted(({ messages }) => (messages.at(-1).role === "user" ? calls("work") : "done"));
+  return createAgent({ engine, store, tools: [simple("work", run)] });
+};
+
+/** Runs that all hold their locks at the same moment. */
+export async function expectRunsToOverlap(stores, count) {
+  const allStarted = gate();
+  let started = 0;
+  const work = async (_, { saveCheckpoint }) => {
+    if (++started === count) allStarted.open();
+    await allStarted;
+    await saveCheckpoint(1);
   };
+  const chats = Array.from({ length: count }, async (_, index) => {
+    const session = await agentOn(stores[index % stores.length], work).session();
+    return [await session.chat("Go"), results(session)[0].error];
+  });
+  expect(await Promise.all(chats)).toEqual(Array(count).fill(["done", undefined]));
 }
 
 /** Starts store-worker.js on a folder or a database. */
