@@ -33,7 +33,7 @@ test("a run can be steered, and stopped with its text kept", async ({ page, demo
 });
 
 test("an error offers a retry, and a message that was not taken stays in the box", async ({ page, demo, strict }) => {
-  await demo.connect((await strict(playing())).baseURL);
+  await demo.connect((await strict(playing())).baseURL, { contextWindow: 8000 });
   const refusal = {
     status: 400,
     json: { error: { message: "Not today" } },

@@ -8,7 +8,7 @@ import { driver, expect, HOSTED, playing, test } from "../demo/demo.ts";
 import { call } from "../support/helpers.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
 import { everythingServer } from "../support/tools/mcp-servers.ts";
-import { copyWorkingTree } from "./working-tree.ts";
+import { copyWorkingTree } from "./support/working-tree.ts";
 
 test.describe.configure({ mode: "serial", timeout: 180_000 });
 test.skip(process.platform !== "linux", "Elsewhere there is always a browser to open.");

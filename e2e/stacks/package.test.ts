@@ -7,7 +7,7 @@ import { promisify } from "node:util";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { npm } from "../../scripts/install.mjs";
 import { root } from "../support/serve.ts";
-import { copyWorkingTree } from "./working-tree.ts";
+import { copyWorkingTree } from "./support/working-tree.ts";
 
 const scratch = mkdtempSync(join(tmpdir(), "tabagent-"));
 const source = join(scratch, "source");

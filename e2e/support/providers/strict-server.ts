@@ -2,6 +2,9 @@ import { text } from "node:stream/consumers";
 import { listen } from "../serve.ts";
 import { openaiChat } from "./openai-chat.ts";
 
+/** Where an engine asks a local server for its window. It is no mistake to ask a server that has no such page. */
+const WINDOW_PROBE = /^\/(api\/ps|props)(\?|$)/;
+
 /**
  * A scripted model server that refuses unneeded CORS headers and any history that breaks its protocol's rules.
  * `script(body, turn, view)` gives `{ text, thinking, calls, finish, hold }`. With `hold`, a promise, a stream waits for
@@ -36,6 +39,7 @@ export async function strictServer(script, protocols = openaiChat) {
       if (extra.length) return refuse(403, `header not allowed: ${extra}`);
       return response.writeHead(204, { "access-control-allow-headers": protocol.headers.join(",") }).end();
     }
+    if (request.method === "GET" && WINDOW_PROBE.test(request.url)) return response.writeHead(404).end();
     if (!hasPath(protocol)) return refuse(404, `no such path: ${request.url}`);
 
     const sent = await text(request).catch(() => undefined);

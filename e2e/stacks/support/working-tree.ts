@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
-import { root } from "../support/serve.ts";
+import { root } from "../../support/serve.ts";
 
 /** Fills `folder` with what a fresh clone would have if all work were committed. */
 export function copyWorkingTree(folder) {
