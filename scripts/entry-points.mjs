@@ -7,6 +7,6 @@ export function entryPointAliases(place = (file) => file) {
   const { exports } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   return Object.entries(exports).map(([entry, file]) => ({
     find: new RegExp(`^tabagent${entry.slice(1)}$`),
-    replacement: join(root, place(file)),
+    replacement: join(root, place(file.default ?? file)),
   }));
 }

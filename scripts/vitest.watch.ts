@@ -27,7 +27,7 @@ const workersFromDist: Plugin = {
 export default defineConfig({
   root,
   plugins: [workersFromDist],
-  resolve: { alias: entryPointAliases((file) => file.replace(/^\.\/dist\/(.*)\.js$/, "lib/$1.ts")) },
+  resolve: { alias: entryPointAliases((file) => file.replace(/^\.\/dist\/(?!browser\/)(.*)\.js$/, "lib/$1.ts")) },
   test: {
     ...built.test,
     include: ["lib/**/*.test.{ts,tsx}"],
