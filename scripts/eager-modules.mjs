@@ -20,8 +20,11 @@ export function keepEagerModulesTogether(dist) {
   const entry = join(dist, "browser.js");
   const everything = reach(entry, /(?:from |import\()"(\.[^"]+)"/g);
   const lazy = new Set(everything.flatMap((file) => importsOf(file, /import\("(\.[^"]+)"/g)));
-  const list = join(dist, "eager.js"); // package.json gives it side effects, or a bundler would skip it.
+  // The `browser` field of package.json gives bundlers the list, with side effects so that they do not skip it. Whatever
+  // loads the modules as they are gets the empty file.
+  const [empty, list] = [join(dist, "eager.js"), join(dist, "eager.bundled.js")];
   const lines = reach(entry, /from "(\.[^"]+)"/g).map((file) => `export * from "${specifier(list, file)}";\n`);
   writeFileSync(list, lines.join(""));
-  for (const file of lazy) appendFileSync(file, `import "${specifier(file, list)}";\n`);
+  writeFileSync(empty, "export {};\n");
+  for (const file of lazy) appendFileSync(file, `import "${specifier(file, empty)}";\n`);
 }
