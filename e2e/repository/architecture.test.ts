@@ -26,7 +26,7 @@ const withoutEnding = (path) => path.replace(/\.[jt]sx?$/, "");
 /** Static and lazy imports alike. */
 function importsIn(top) {
   return sourcesIn(top).flatMap((from) => {
-    const pattern = /^(?:import|export) (type )?[^;]*?from "([^"]+)"|(?<!typeof )import\("([^"]+)"/gm;
+    const pattern = /^(?:import|export) (type )?(?:[^;(]*?from )?"([^"]+)"|(?<!typeof )import\("([^"]+)"/gm;
     return Array.from(readFileSync(join(root, from), "utf8").matchAll(pattern), ([, type, eager, path = eager]) => ({
       from: withoutEnding(from),
       to: path.startsWith(".") ? withoutEnding(posix.join(from, "..", path)) : path,
@@ -83,6 +83,10 @@ test("each folder has at most 18 source files, and one that says what the folder
     const introduces = (file) => /^(\/\/ .*\r?\n){2}/.test(readFileSync(join(root, file), "utf8"));
     expect(folder === "lib" || files.some(introduces), folder).toBe(true);
   }
+});
+
+test("the library does not go round its layers by importing itself", () => {
+  expect(importsIn("lib").filter(({ to }) => /^tabagent\b/.test(to))).toEqual([]);
 });
 
 test("the demo imports only public entry points", () => {

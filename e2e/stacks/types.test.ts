@@ -27,7 +27,7 @@ describe.each(["typescript5", "typescript"])("%s", { timeout: 300_000 }, (compil
   const check = (...args) => app.run("node", `node_modules/${compiler}/bin/tsc`, ...FLAGS, ...args);
 
   test("types tools from every schema library, and narrows by a tool's name", async () => {
-    expect(await check("--skipLibCheck", "schemas.ts", "ui.ts")).toBe("");
+    expect(await check("--skipLibCheck", "--declaration", "schemas.ts", "ui.ts")).toBe("");
   });
 
   test("needs no DOM library on a server", async () => {

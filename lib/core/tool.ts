@@ -62,9 +62,14 @@ export interface Tool<App = unknown, Args = never> {
  * Carries a tool's types to `toolGuard`, and is never set. As an optional key, it tells the tools in a list apart, and
  * still lets one be assigned to another.
  */
-export type Named<Name extends string, Written, Run> = string extends Name
+export type ToolTypes<Name extends string, Written, Run> = string extends Name
   ? unknown
-  : { readonly [Key in `~tool ${Name}`]?: { readonly input: Written; readonly run: Run } };
+  : { readonly [Key in `~tool ${Name}`]?: { readonly input: Written; readonly details: DetailsOf<Run> } };
+
+type DetailsOf<Run> = Run extends (...args: never[]) => infer Result ? DetailsIn<Awaited<Result>> : never;
+type DetailsIn<Result> = Result extends { readonly content: unknown; readonly details?: infer Details }
+  ? Details
+  : never;
 
 /** Defines a tool, and infers the type of its input from the schema. */
 export function tool<
@@ -79,6 +84,6 @@ export function tool<
     readonly input?: S;
     readonly run: Run & ((input: Infer<S>, context: ToolContext<App>) => void);
   },
-): Tool<App, Infer<S>> & Named<Name, InferWritten<S>, Run> {
+): Tool<App, Infer<S>> & ToolTypes<Name, InferWritten<S>, Run> {
   return definition as never;
 }

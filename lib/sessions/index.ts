@@ -5,4 +5,5 @@ export { exportHtml } from "./html.js";
 export { deleteSession, findSession, lastSession, listSessions } from "./list.js";
 export { exportSession, importSession } from "./transfer.js";
 export { renderTree, type SessionNode, sessionTree } from "./tree.js";
+export type { Draft, ToolActivity } from "./watch/live.js";
 export { type SessionHandle, type SessionWatch, watchSession } from "./watch/watch.js";

@@ -1,4 +1,14 @@
-import { createAgent, type Message, type Pending, type Tool, type ToolContext, tool, toolGuard } from "tabagent";
+import {
+  createAgent,
+  type Infer,
+  type Message,
+  type Pending,
+  type Schema,
+  type Tool,
+  type ToolContext,
+  tool,
+  toolGuard,
+} from "tabagent";
 import { openai } from "tabagent/openai";
 import { useSession } from "tabagent/react";
 import { watchSession } from "tabagent/sessions";
@@ -58,3 +68,15 @@ const first = tool({ name: "first", description: "", run: () => 1 });
 const second = tool({ name: "second", description: "", run: () => agent.session() });
 [first].push(second);
 export const explicit: Tool = tool<{ type: "object" }, unknown>({ name: "third", description: "", run: () => 1 });
+
+// Wrappers, whose types a declaration file must be able to name.
+export const withSchema = <const S extends Schema>(input: S, run: (input: Infer<S>) => unknown) =>
+  tool({ name: "wrapped", description: "", input, run });
+export const withName = <Name extends string>(name: Name) => tool({ name, description: "", run: () => 1 });
+export const draft = watchSession(agent).get().draft;
+[first].push(tool({ name: "first", description: "", run: () => "another result" }));
+
+// An object with no `content` is data for the model, whatever its keys.
+const record = tool({ name: "record", description: "", run: () => ({ id: 1, details: { size: 2 } }) });
+// @ts-expect-error
+export const size = (message: Message) => toolGuard([record])(message, "record") && message.details?.size;

@@ -8,12 +8,9 @@ type TypesOf<Tools> = Tools extends unknown
     }[keyof Tools]
   : never;
 
-type DetailsOf<Run> = Run extends (...args: never[]) => infer Result ? DetailsIn<Awaited<Result>> : never;
-type DetailsIn<Result> = Result extends { readonly details?: infer Details } ? Details : never;
-
-type Narrowed<Item, Types> = Types extends { name: infer Name; input: infer Input; run: infer Run }
+type Narrowed<Item, Types> = Types extends { name: infer Name; input: infer Input; details: infer Details }
   ? Item extends ToolMessage
-    ? Item & { readonly name: Name; readonly details?: DetailsOf<Run> }
+    ? Item & { readonly name: Name; readonly details?: Details }
     : Item extends ToolCall | Pending
       ? Item & { readonly name: Name; readonly input: Input }
       : never

@@ -4,13 +4,15 @@ import { AgentError } from "./errors.js";
 export function lazy<Module>(load: () => Promise<Module>): () => Promise<Module> {
   let module: Module | undefined;
   return async () => {
-    module ??= await load().catch((cause: unknown) => {
+    try {
+      module ??= await load();
+      return module;
+    } catch (cause) {
       const advice =
         "ServiceWorkerGlobalScope" in globalThis
-          ? 'Import from "tabagent/standalone".'
+          ? 'A service worker cannot load code: see "tabagent/standalone".'
           : "Check the connection, and reload.";
       throw new AgentError("network", `The agent's code did not load. ${advice}`, { cause });
-    });
-    return module;
+    }
   };
 }

@@ -1,5 +1,8 @@
 import { messageOf } from "../../core/values/errors.js";
 import { isObject } from "../../core/values/json.js";
+import { lazy } from "../../core/values/lazy.js";
+
+const loadParse = lazy(() => import("yaml").then(({ parse }) => parse));
 
 export interface Markdown {
   /** Every scalar is a string, so that `name: 404` stays text. */
@@ -34,7 +37,7 @@ export async function parseMarkdown(source: string): Promise<Markdown> {
 
 async function parseFields(header: string): Promise<Map<string, unknown>> {
   if (header.length > MAX_FRONT_MATTER) throw new Error(`Its front matter is over ${MAX_FRONT_MATTER} characters.`);
-  const parse = await import("yaml").then(({ parse }) => parse);
+  const parse = await loadParse();
   // The first line stands for the fence, so that an error gives the file's own line number.
   const read = (yaml: string): Map<string, unknown> => {
     const fields: unknown = parse(`\n${yaml}`, { schema: "failsafe", logLevel: "error" }) ?? {};

@@ -42,6 +42,8 @@ export class SessionView<App> {
   #error?: ErrorInfo;
   #warnings: readonly Warning[] = NONE;
   #summed: { messages: readonly Message[]; usage: Usage } = { messages: NONE, usage: NO_USAGE };
+  /** The history when the last watcher left. If it has moved on unseen, the error and warnings are an earlier run's. */
+  #leftAt?: readonly Message[];
   readonly #id: string;
   readonly frames: FrameStore<SessionSnapshot<App>>;
 
@@ -69,6 +71,13 @@ export class SessionView<App> {
       following = false;
       unsubscribe?.();
     };
+  }
+
+  /** For when nothing follows the session, so that events may be missed. */
+  leave(): void {
+    this.#live = AT_REST;
+    this.#leftAt = this.#session?.messages;
+    this.frames.invalidate();
   }
 
   /** Starts a run once the session is open. Never rejects. */
@@ -123,13 +132,14 @@ export class SessionView<App> {
 
   #show(error: ErrorInfo | undefined): void {
     this.#error = error;
+    this.#leftAt &&= this.#session?.messages;
     this.frames.invalidate();
   }
 
   #hear(event: AgentEvent): void {
     this.#live = advance(this.#live, event);
     this.#warnings = event.type === "run_start" ? NONE : withWarning(this.#warnings, event);
-    if (event.type === "run_start") this.#error = undefined;
+    if (event.type === "run_start") this.#error = this.#leftAt = undefined;
     if (event.type === "error") this.#error = event.error;
     this.frames.invalidate();
   }
@@ -137,6 +147,10 @@ export class SessionView<App> {
   #read(): SessionSnapshot<App> {
     const session = this.#session;
     const messages = session?.messages ?? NONE;
+    if (this.#leftAt && this.#leftAt !== messages) {
+      this.#error = this.#leftAt = undefined;
+      this.#warnings = NONE;
+    }
     if (messages !== this.#summed.messages) {
       const usage = messages.reduce(
         (sum, item) => (item.role === "assistant" ? addUsage(sum, item.usage) : sum),

@@ -73,3 +73,39 @@ test("a failure is shown, and does not reject", async () => {
   expect(status).toBe("failed");
   await expect.poll(() => chat.get().error?.message).toBe(error.message);
 });
+
+test("a new subscriber is not shown the error of a run that has since been made good", async () => {
+  const { agent, chat, leave } = watch([{ error: new Error("Down") }, "Up."]);
+  await chat.send("go");
+  await expect.poll(() => chat.get().error?.message).toContain("Down");
+  leave();
+  const again = chat.subscribe(() => {});
+  await new Promise((resolve) => setTimeout(resolve, 20));
+  expect(chat.get().error?.message).toContain("Down");
+  again();
+
+  await (await agent.session("s")).resume().result;
+  onTestFinished(chat.subscribe(() => {}));
+  await settled(chat, "idle");
+  expect(chat.get().error).toBeUndefined();
+});
+
+test("a new subscriber's draft has nothing of an earlier reply", async () => {
+  const steps = [];
+  const engine = { id: "by hand", generate: (_, emit) => new Promise((end) => steps.push({ emit, end })) };
+  const { chat, leave } = watch([], { engine, tools: [simple("look", () => "seen")] });
+  const result = chat.send("go");
+  await expect.poll(() => steps.length).toBe(1);
+  steps[0].emit({ type: "text_delta", text: "first" });
+  await expect.poll(() => chat.get().draft?.text).toBe("first");
+  leave();
+  steps[0].end({ content: [{ type: "tool_call", name: "look", input: {} }] });
+  await expect.poll(() => steps.length).toBe(2);
+
+  onTestFinished(chat.subscribe(() => {}));
+  await expect.poll(() => chat.get().messages.length).toBe(3);
+  steps[1].emit({ type: "text_delta", text: "second" });
+  await expect.poll(() => chat.get().draft?.text).toBe("second");
+  steps[1].end({ content: [{ type: "text", text: "second" }] });
+  await result;
+});

@@ -75,7 +75,10 @@ export function watchSession<App = unknown>(
     let unsubscribe: (() => void) | undefined = view.frames.subscribe(() => spawn(() => listener(get())));
     if (!subscribers++) unfollow = view.follow(agent);
     return () => {
-      if (unsubscribe && !--subscribers) unfollow?.();
+      if (unsubscribe && !--subscribers) {
+        unfollow?.();
+        view.leave();
+      }
       unsubscribe?.();
       unsubscribe = undefined;
     };
