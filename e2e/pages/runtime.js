@@ -6,7 +6,11 @@ import { abortable, spawn } from "../../dist/runtime/tasks.js";
 import { startThread } from "../../dist/runtime/thread.js";
 import { sleep, timeout } from "../../dist/runtime/time.js";
 
-const url = new URL("./runtime.worker.js", import.meta.url);
+const source = {
+  web: () => new Worker(new URL("./runtime.worker.js", import.meta.url), { type: "module" }),
+  file: "runtime.worker.js",
+  base: import.meta.url,
+};
 
 function inThread(job) {
   return new Promise((resolve) => {
@@ -14,9 +18,7 @@ function inThread(job) {
       thread.terminate();
       resolve(outcome);
     };
-    const thread = startThread({ web: () => new Worker(url, { type: "module" }), node: () => url }, (error) =>
-      finish(error.message.match(/thrown.*/)[0]),
-    );
+    const thread = startThread(source, (error) => finish(error.message.match(/thrown.*/)[0]));
     thread.listen(finish);
     thread.post(job);
   });

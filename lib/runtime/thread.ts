@@ -17,28 +17,58 @@ export interface Thread<Out, In> extends Port<Out, In> {
 export interface ThreadSource {
   /** Must spell out `new Worker(new URL("./x.worker.js", import.meta.url), { type: "module" })`, for bundlers. */
   web(): Worker;
-  /** The same module's URL, for Node. */
-  node(): URL;
+  /** That module's name. */
+  readonly file: string;
+  /**
+   * The caller's `import.meta.url`. Node finds `file` beside it, in the installed package. A bundler that saw the two
+   * together would copy the file without its imports. In a bundle that is not a module, which is esbuild's default,
+   * there is none, and `file` is looked for beside the running script.
+   */
+  readonly base: string | undefined;
 }
+
+/** Why a thread did not start: its file could not be had. */
+export class ThreadNotLoaded extends Error {}
+
+const ESBUILD_STEP =
+  "esbuild emits no workers: if you use it, run `node node_modules/tabagent/dist/esbuild-workers.js OUTDIR`.";
+
+/** Known only while the script first runs. */
+const scriptURL = (globalThis.document?.currentScript as HTMLScriptElement | null | undefined)?.src;
 
 /** Runs a module in a Web Worker or a worker thread. `onCrash` hears of a failure to load or an uncaught error. */
 export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
   // Bun and Deno have Web Workers too, but those would keep the process alive. An Electron page has only those.
-  if (inNode() && (typeof Worker === "undefined" || "Bun" in globalThis || "Deno" in globalThis)) {
-    const node = builtin("node:worker_threads");
-    // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
-    const worker = new node.Worker(source.node(), { execArgv: [] }).on("error", onCrash);
-    return {
-      post: (message) => worker.postMessage(message),
-      listen: (listener) => void worker.on("message", listener),
-      keepAlive: (on) => (on ? worker.ref() : worker.unref()),
-      terminate: () => void worker.terminate(),
-    };
-  }
-  const worker = source.web();
+  const isNode = inNode() && (typeof Worker === "undefined" || "Bun" in globalThis || "Deno" in globalThis);
+  return isNode ? startNodeThread(source, onCrash) : startWebWorker(source, onCrash);
+}
+
+function startNodeThread<Out, In>({ file, base }: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
+  const { fileURLToPath, pathToFileURL } = builtin("node:url");
+  const path = fileURLToPath(new URL(file, base ?? pathToFileURL(process.argv[1] ?? "")));
+  // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
+  const worker = new (builtin("node:worker_threads").Worker)(path, { execArgv: [] });
+  worker.on("error", (error) => {
+    if (builtin("node:fs").existsSync(path)) return onCrash(error);
+    const advice = "Leave tabagent out of the server's bundle, as `serverExternalPackages` does in Next.js.";
+    onCrash(new ThreadNotLoaded(`${path} is missing. ${advice} ${ESBUILD_STEP}`, { cause: error }));
+  });
+  return {
+    post: (message) => worker.postMessage(message),
+    listen: (listener) => void worker.on("message", listener),
+    keepAlive: (on) => (on ? worker.ref() : worker.unref()),
+    terminate: () => void worker.terminate(),
+  };
+}
+
+function startWebWorker<Out, In>({ web, file, base }: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
+  const worker = base ? web() : new Worker(new URL(file, scriptURL || location.href), { type: "module" });
   worker.onerror = (event) => {
     event.preventDefault();
-    onCrash(new Error(event.message || "The worker's script did not load."));
+    const advice = "Check the connection, and that it is served from the page's own origin.";
+    onCrash(
+      event.message ? new Error(event.message) : new ThreadNotLoaded(`${file} did not load. ${advice} ${ESBUILD_STEP}`),
+    );
   };
   return { ...webPort(worker), keepAlive() {}, terminate: () => worker.terminate() };
 }

@@ -1,7 +1,7 @@
 import { AgentError } from "../../core/values/errors.js";
 import { inNode } from "../../runtime/builtin.js";
 import { onAbort } from "../../runtime/tasks.js";
-import { startThread } from "../../runtime/thread.js";
+import { startThread, ThreadNotLoaded } from "../../runtime/thread.js";
 import type { FromWorker, Job, Jobs, LoadProgress, Setup, ToWorker } from "./protocol.js";
 
 interface Listeners {
@@ -39,7 +39,8 @@ export function connect(setup: Promise<Setup>, onProgress: (progress: LoadProgre
   const thread = startThread<ToWorker, FromWorker>(
     {
       web: () => new Worker(new URL("./local.worker.js", import.meta.url), { type: "module" }),
-      node: () => new URL(`./${"local.worker.js"}`, import.meta.url),
+      file: "local.worker.js",
+      base: import.meta.url,
     },
     (cause) => {
       close(crashError(cause));
@@ -104,9 +105,8 @@ export function connect(setup: Promise<Setup>, onProgress: (progress: LoadProgre
 
 function crashError(cause: Error): AgentError {
   const failed = `The model's worker failed: ${cause.message}`;
+  if (cause instanceof ThreadNotLoaded) return new AgentError(inNode() ? "provider" : "network", failed, { cause });
   if (/memory/i.test(cause.message))
     return new AgentError("out_of_memory", `${failed} Use a smaller model.`, { cause });
-  if (!/did not load/.test(cause.message)) return new AgentError("provider", failed, { cause });
-  const advice = "Check the connection, and that it is served from the page's own origin.";
-  return new AgentError("network", `${failed} ${advice}`, { cause });
+  return new AgentError("provider", failed, { cause });
 }

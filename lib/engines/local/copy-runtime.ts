@@ -10,23 +10,27 @@ function fail(message: string): never {
   process.exit(1);
 }
 
-function resolve(name: string, from: string): string {
+function find(name: string, from: string): string | undefined {
   try {
     return createRequire(from).resolve(name);
   } catch {
-    return fail(`${name} is not installed. Run \`npm install @huggingface/transformers @mlc-ai/web-xgrammar\`.`);
+    return undefined;
   }
 }
 
+const resolve = (name: string, from: string): string =>
+  find(name, from) ??
+  fail(`${name} is not installed. Run \`npm install @huggingface/transformers @mlc-ai/web-xgrammar\`.`);
+
 const site = process.argv[2];
-if (!site || !existsSync(join(site, "local.js")))
+if (!site || !existsSync(join(site, "local.worker.js")))
   fail("Name the folder that holds your copy of tabagent's dist/browser.");
 
 const transformers = resolve("@huggingface/transformers", import.meta.url);
-const files = new Map([
-  ["transformers.js", join(dirname(transformers), "transformers.min.js")],
-  ["xgrammar.js", resolve("@mlc-ai/web-xgrammar", import.meta.url)],
-]);
+const files = new Map([["transformers.js", join(dirname(transformers), "transformers.min.js")]]);
+const xgrammar = find("@mlc-ai/web-xgrammar", import.meta.url);
+if (xgrammar) files.set("xgrammar.js", xgrammar);
+else console.warn("@mlc-ai/web-xgrammar is not installed, so the engine will need `constrain: false`.");
 for (const ending of [".wasm", ".mjs", ".asyncify.wasm", ".asyncify.mjs"]) {
   const name = `ort-wasm-simd-threaded${ending}`;
   // The very version that transformers.js was built with.

@@ -1,5 +1,6 @@
 // The worker's side of the simulated shell.
 import type { CustomCommand } from "just-bash/browser";
+import { importJustBash } from "#just-bash";
 import { AgentError, hasCode, messageOf } from "../../core/values/errors.js";
 import { parentPort } from "../../runtime/thread.js";
 import { appendTo } from "../append.js";
@@ -34,7 +35,7 @@ export function serveShell(): void {
     if (message.type === "answer") return waiting.get(message.id)?.(message);
     if (message.type === "run") return port.post({ type: "done", outcome: await run(justBash, askPage, message.job) });
     try {
-      justBash ??= await import("just-bash/browser");
+      justBash ??= await importJustBash();
       port.post({ type: "loaded" });
     } catch (error) {
       port.post({ type: "loaded", problem: messageOf(error) });

@@ -13,13 +13,14 @@ const GRACE_MS = 500;
 
 const SOURCE: ThreadSource = {
   web: () => new Worker(new URL("./shell.worker.js", import.meta.url), { type: "module" }),
-  node: () => new URL("./shell.worker.js", import.meta.url),
+  file: "shell.worker.js",
+  base: import.meta.url,
 };
 
 const borrowShell = workerPool<ToShell, FromShell>(async () => {
   if (!(import.meta as { env?: { DEV?: boolean } }).env?.DEV) return SOURCE;
-  const { url } = await import("./vite-dev.js");
-  return { ...SOURCE, web: () => new Worker(url, { type: "module", name: url }) };
+  const { url } = await import("#vite-dev");
+  return url ? { ...SOURCE, web: () => new Worker(url, { type: "module", name: url }) } : SOURCE;
 });
 
 /** Runs a command in just-bash, in a worker, on `files`. */

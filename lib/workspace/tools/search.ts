@@ -14,7 +14,8 @@ const MATCH_TIMEOUT_MS = 5000;
 
 const borrowMatcher = workerPool<MatchRequest, Match[]>(() => ({
   web: () => new Worker(new URL("./match.worker.js", import.meta.url), { type: "module" }),
-  node: () => new URL("./match.worker.js", import.meta.url),
+  file: "match.worker.js",
+  base: import.meta.url,
 }));
 
 interface Search {

@@ -2,7 +2,7 @@
 
 export const importTransformers = (): Promise<unknown> => import("@huggingface/transformers");
 
-export const importXgrammar = (): Promise<unknown> => import("@mlc-ai/web-xgrammar");
+export { importXgrammar } from "#xgrammar";
 
 export const installAdvice = (name: string): string => `Run \`npm install ${name}\`.`;
 
