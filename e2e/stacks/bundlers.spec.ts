@@ -1,0 +1,112 @@
+// webpack and esbuild with no configuration, on the packed library: first without the optional packages, then with them.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "../support/fixtures.ts";
+import { writeSeededModel } from "../support/local/seeded-model.js";
+import { serveFolder } from "../support/serve.ts";
+import { copyBundledCode, NO_SHELL, open, TOOLS_WORK } from "./support/bundled.ts";
+import { pinned, project } from "./support/project.ts";
+
+test.describe.configure({ mode: "serial", timeout: 600_000 });
+
+const CSP = { "content-security-policy": "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'" };
+const STEP = "node node_modules/tabagent/dist/esbuild-workers.js";
+
+/** What webpack's command does when it is given no configuration. The command's own package needs Node 22. */
+const WEBPACK = `
+import webpack from "webpack";
+webpack({ mode: "production", entry: { main: process.argv[2] } }, (error, stats) => {
+  console.log(error ?? stats.toString("errors-only"));
+  process.exitCode = error || stats.hasErrors() ? 1 : 0;
+});`;
+
+let app;
+let site;
+
+test.beforeAll(async () => {
+  test.setTimeout(600_000);
+  app = await project({ packages: ["webpack@5.113.0", pinned("esbuild")] });
+  copyBundledCode(app.folder);
+  writeSeededModel(join(app.folder, "model"));
+  app.write({
+    "webpack.js": WEBPACK,
+    "tools.js": 'import { runTools } from "./bundled-tools.js"; window.runTools = runTools;',
+    "all.js": 'import "./tools.js"; import { runModel } from "./bundled-model.js"; window.runModel = runModel;',
+    "server.js": 'import { runTools } from "./bundled-tools.js"; console.log(JSON.stringify(await runTools()));',
+    "index.html": '<script src="dist/main.js"></script>',
+    "module.html": '<script type="module" src="dist/main.js"></script>',
+  });
+  site = await serveFolder(app.folder, CSP);
+});
+test.afterAll(async () => {
+  await site?.close();
+  app?.remove();
+});
+
+function build(...command) {
+  rmSync(join(app.folder, "dist"), { recursive: true, force: true });
+  return app.run(...command);
+}
+const webpack = (entry) => build("node", "webpack.js", entry);
+const esbuild = (entry, ...flags) => build("esbuild", `main=${entry}`, "--bundle", "--outdir=dist", ...flags);
+const takeStep = () => app.run(...STEP.split(" "), "dist");
+const namesStep = (file) => expect.stringMatching(new RegExp(`${file} .*${STEP}`));
+
+test("without just-bash, webpack builds the other tools, and bash names the package", async ({ page }) => {
+  await webpack("./tools.js");
+  expect(await (await open(page, site.url)).tools()).toEqual(NO_SHELL);
+});
+
+test("without the optional packages, esbuild builds, and the errors name each", async ({ page }) => {
+  await esbuild("all.js");
+  await takeStep();
+  const { tools, model } = await open(page, site.url);
+  expect(await tools()).toEqual(NO_SHELL);
+  expect(await model()).toMatch(/^missing_dependency.*Install @huggingface\/transformers/);
+});
+
+test("without xgrammar, both run a model that is not constrained", async ({ page }) => {
+  await app.install(pinned("@huggingface/transformers"));
+  for (const bundle of [() => webpack("./all.js"), () => esbuild("all.js").then(takeStep)]) {
+    await bundle();
+    const { model } = await open(page, site.url);
+    expect(await model()).toMatch(/^missing_dependency.*install @mlc-ai\/web-xgrammar/i);
+    expect(await model({ constrain: false })).toMatch(/^wasm: /);
+  }
+});
+
+test.describe("with the optional packages", () => {
+  test.beforeAll(async () => {
+    test.setTimeout(600_000);
+    await app.install(pinned("just-bash"), pinned("@mlc-ai/web-xgrammar"));
+  });
+
+  test("webpack's build runs the tools and a model", async ({ page }) => {
+    await webpack("./all.js");
+    const { tools, model } = await open(page, site.url);
+    expect(await tools()).toEqual(TOOLS_WORK);
+    expect(await model()).toMatch(/^wasm: Sunny in/);
+  });
+
+  for (const [kind, path, ...flags] of [
+    ["a script", "/"],
+    ["modules", "/module.html", "--format=esm", "--splitting"],
+  ])
+    test(`esbuild's build as ${kind} names each worker and the step, and works after it`, async ({ page }) => {
+      await esbuild("all.js", ...flags);
+      const { tools, model } = await open(page, site.url + path);
+      expect(await tools()).toEqual({ grep: namesStep("match.worker.js"), bash: namesStep("shell.worker.js") });
+      expect(await model()).toEqual(namesStep("local.worker.js"));
+      await takeStep();
+      expect(await tools()).toEqual(TOOLS_WORK);
+      expect(await model()).toMatch(/^wasm: Sunny in/);
+    });
+
+  test("esbuild's build for Node takes the same step for the tools", async () => {
+    await esbuild("server.js", "--platform=node", "--format=esm");
+    const tools = async () => JSON.parse(await app.run("node", "dist/main.js"));
+    expect(await tools()).toEqual({ grep: namesStep("match.worker.js"), bash: namesStep("shell.worker.js") });
+    await takeStep();
+    expect(await tools()).toEqual(TOOLS_WORK);
+  });
+});

@@ -1,0 +1,137 @@
+// examples/nextjs with the packed library and no next.config, under both of Next.js's bundlers.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { expect, test } from "../support/fixtures.ts";
+import { writeSeededModel } from "../support/local/seeded-model.js";
+import { copyBundledCode, NO_SHELL, open, TOOLS_WORK } from "./support/bundled.ts";
+import { pinned, project } from "./support/project.ts";
+
+test.describe.configure({ mode: "serial", timeout: 600_000 });
+
+const KEY = "sk-only-on-the-server";
+
+/** A page and a route that run the functions which `modules` export. */
+const extras = (modules) => {
+  const imports = Object.entries(modules).map(([name, file]) => `import { ${name} } from "../../${file}";`);
+  const all = `{ ${Object.keys(modules)} }`;
+  return {
+    "app/page-side/page.jsx": `"use client";
+      ${imports.join("\n")}
+      Object.assign(globalThis, ${all});
+      export default function Page() { return null; }`,
+    "app/server-side/route.js": `${imports.join("\n")}
+      export async function POST(request) {
+        const { name, options } = await request.json();
+        return Response.json(await ${all}[name](options));
+      }`,
+  };
+};
+
+let app;
+let server;
+
+test.beforeAll(async () => {
+  test.setTimeout(600_000);
+  app = await project({ example: "nextjs" });
+  app.env.NEXT_TELEMETRY_DISABLED = "1";
+  copyBundledCode(app.folder);
+  writeSeededModel(join(app.folder, "public/model"));
+});
+test.afterEach(async () => {
+  if (server?.kill()) await once(server, "exit");
+  server = undefined;
+});
+test.afterAll(() => app?.remove());
+
+/** Serves the last build until the test ends, and gives its URL. */
+function start(env = {}) {
+  const args = ["node_modules/next/dist/bin/next", "start", "--hostname", "127.0.0.1", "--port", "0"];
+  server = spawn("node", args, { cwd: app.folder, env: { ...app.env, ...env }, stdio: ["ignore", "pipe", "inherit"] });
+  return new Promise((resolve, reject) => {
+    let output = "";
+    server.on("exit", () => reject(new Error(output)));
+    server.stdout.on("data", (data) => {
+      output += data;
+      if (output.includes("Ready")) resolve(/http:\/\/127\.0\.0\.1:\d+/.exec(output)[0]);
+    });
+  });
+}
+
+async function onServer(url, name, options) {
+  const response = await fetch(`${url}/server-side`, { method: "POST", body: JSON.stringify({ name, options }) });
+  expect(response.status).toBe(200);
+  return response.json();
+}
+
+test("without just-bash, Turbopack builds the other tools, and bash names the package", async ({ page }) => {
+  app.write(extras({ runTools: "bundled-tools.js" }));
+  await app.run("next", "build");
+  const url = await start();
+  expect(await (await open(page, `${url}/page-side`)).tools()).toEqual(NO_SHELL);
+  expect(await onServer(url, "runTools")).toEqual(NO_SHELL);
+});
+
+for (const bundler of ["--turbopack", "--webpack"])
+  test.describe(`next build ${bundler}`, () => {
+    test.beforeAll(async () => {
+      test.setTimeout(600_000);
+      await app.install(...["just-bash", "@huggingface/transformers", "@mlc-ai/web-xgrammar"].map(pinned));
+      app.write(extras({ runTools: "bundled-tools.js", runModel: "bundled-model.js" }));
+      await app.run("next", "build", bundler);
+    });
+
+    test("the example streams through its route, and an approval outlasts a reload", async ({ page, strict }) => {
+      const keys = [];
+      let finish;
+      const hold = new Promise((resolve) => {
+        finish = resolve;
+      });
+      const provider = await strict((_body, turn) =>
+        turn
+          ? {
+              text: "It is green now.",
+              async send(response, events) {
+                const all = [...events];
+                const last = all.findIndex((event) => event.includes('"finish_reason":"stop"'));
+                response.write(all.slice(0, last).join(""));
+                await hold;
+                response.end(all.slice(last).join(""));
+              },
+            }
+          : { calls: [{ name: "set_background", input: { color: "green" } }] },
+      );
+      provider.server.on("request", ({ headers }) => keys.push(headers.authorization));
+      const url = await start({ OPENAI_API_KEY: KEY, OPENAI_BASE_URL: provider.baseURL });
+      expect((await fetch(`${url}/api/llm/files`, { method: "POST" })).status).toBe(404);
+      await page.goto(url);
+
+      const send = page.getByRole("button", { name: "Send" });
+      await expect(send).toBeEnabled();
+      await page.getByRole("textbox", { name: "Message" }).fill("Make it green");
+      await send.click();
+      await expect(page.getByText('{"color":"green"}')).toBeVisible();
+      await page.reload();
+      await expect(page.locator("body")).not.toHaveCSS("background-color", "rgb(0, 128, 0)");
+      await page.getByRole("button", { name: "Allow" }).click();
+      await expect(page.locator("body")).toHaveCSS("background-color", "rgb(0, 128, 0)");
+      await expect(page.getByRole("log")).toContainText("Agent: It is green");
+      await expect(send).toBeDisabled();
+      finish();
+      await expect(send).toBeEnabled();
+      await expect(page.getByRole("log")).toHaveText("You: Make it greenAgent: It is green now.");
+      expect(keys).toEqual([`Bearer ${KEY}`, `Bearer ${KEY}`]);
+    });
+
+    test("a page runs the tools and a model", async ({ page }) => {
+      const { tools, model } = await open(page, `${await start()}/page-side`);
+      expect(await tools()).toEqual(TOOLS_WORK);
+      expect(await model()).toMatch(/^wasm: Sunny in/);
+    });
+
+    test("a route handler runs the tools and a model", async () => {
+      const url = await start();
+      expect(await onServer(url, "runTools")).toEqual(TOOLS_WORK);
+      expect(await onServer(url, "runModel", { model: join(app.folder, "public/model") })).toMatch(/^cpu: Sunny in/);
+    });
+  });
