@@ -29,7 +29,7 @@ const esbuild: typeof import("esbuild") = fromApp("esbuild");
 await esbuild.build({
   entryPoints: [own("workspace/tools/match.worker.js"), own("workspace/shell/shell.worker.js")],
   entryNames: "[name]",
-  alias: { "node:zlib": own("workspace/shell/no-zlib.js") },
+  alias: { "node:zlib": own("runtime/no-zlib.js") },
   bundle: true,
   minify: true,
   format: "esm",

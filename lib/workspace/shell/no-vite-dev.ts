@@ -1,2 +1,2 @@
-// Stands in for vite-dev.ts everywhere else, so that other bundlers keep just-bash out of the page's own code.
+// Stands in for vite-dev.ts outside development, so that a bundler keeps just-bash out of the page's own code.
 export const url: string | undefined = undefined;

@@ -20,7 +20,9 @@ const SOURCE: ThreadSource = {
 const borrowShell = workerPool<ToShell, FromShell>(async () => {
   if (!(import.meta as { env?: { DEV?: boolean } }).env?.DEV) return SOURCE;
   const { url } = await import("#vite-dev");
-  return url ? { ...SOURCE, web: () => new Worker(url, { type: "module", name: url }) } : SOURCE;
+  // Turbopack's dev server gets this far too, but serves no module at its own URL.
+  if (!url || url.startsWith("file:")) return SOURCE;
+  return { ...SOURCE, web: () => new Worker(url, { type: "module", name: url }) };
 });
 
 /** Runs a command in just-bash, in a worker, on `files`. */

@@ -1,5 +1,5 @@
-// Stands in for xgrammar.ts in a browser's bundle. xgrammar imports Node's `module`, which webpack and Turbopack refuse.
-// It is one file that needs nothing else, so they are asked to copy it, and never read it.
+// Stands in for xgrammar.ts in a browser's bundle. xgrammar imports Node's `module`, which Turbopack refuses.
+// It is one file that needs nothing else, so the bundler is asked to copy it, and never reads it.
 export async function importXgrammar(): Promise<unknown> {
   try {
     const { href } = new URL("@mlc-ai/web-xgrammar/lib/index.js", import.meta.url);

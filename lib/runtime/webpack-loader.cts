@@ -1,0 +1,13 @@
+// A webpack loader for the optional packages, whose builds for browsers import Node's modules. webpack refuses those,
+// and naming a loader in an import is the only way for a package to change that without the app's configuration.
+interface LoaderContext {
+  readonly context: string;
+  readonly utils: { contextify(folder: string, path: string): string };
+}
+
+module.exports = function (this: LoaderContext, source: string): string {
+  const standIn = this.utils.contextify(this.context, require.resolve("./no-zlib.js"));
+  return source
+    .replace(/\bfrom\s*"node:zlib"/g, () => `from ${JSON.stringify(standIn)}`)
+    .replace(/\bimport\((?=["']module["'])/g, "import(/* webpackIgnore: true */ ");
+};
