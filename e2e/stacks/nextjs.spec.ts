@@ -1,6 +1,7 @@
 // examples/nextjs with the packed library and no next.config, under both of Next.js's bundlers.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "../support/fixtures.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
@@ -10,6 +11,13 @@ import { pinned, project } from "./support/project.ts";
 test.describe.configure({ mode: "serial", timeout: 600_000 });
 
 const KEY = "sk-only-on-the-server";
+
+/** Next.js would look for a newer release of itself. */
+const OFFLINE = `const { fetch } = globalThis;
+globalThis.fetch = async (input, init) => {
+  if (new URL(input.url ?? input).hostname !== "127.0.0.1") throw new TypeError("The tests are offline.");
+  return fetch(input, init);
+};`;
 
 /** A page and a route that run the functions which `modules` export. */
 const extras = (modules) => {
@@ -34,6 +42,8 @@ let server;
 test.beforeAll(async () => {
   test.setTimeout(600_000);
   app = await project({ example: "nextjs" });
+  app.write({ "offline.cjs": OFFLINE });
+  app.env.NODE_OPTIONS = `--require ${JSON.stringify(join(app.folder, "offline.cjs"))}`;
   app.env.NEXT_TELEMETRY_DISABLED = "1";
   copyBundledCode(app.folder);
   writeSeededModel(join(app.folder, "public/model"));
@@ -44,9 +54,9 @@ test.afterEach(async () => {
 });
 test.afterAll(() => app?.remove());
 
-/** Serves the last build until the test ends, and gives its URL. */
-function start(env = {}) {
-  const args = ["node_modules/next/dist/bin/next", "start", "--hostname", "127.0.0.1", "--port", "0"];
+/** Serves the app until the test ends, and gives its URL. */
+function start(env = {}, command = "start") {
+  const args = ["node_modules/next/dist/bin/next", command, "--hostname", "127.0.0.1", "--port", "0"];
   server = spawn("node", args, { cwd: app.folder, env: { ...app.env, ...env }, stdio: ["ignore", "pipe", "inherit"] });
   return new Promise((resolve, reject) => {
     let output = "";
@@ -134,4 +144,22 @@ for (const bundler of ["--turbopack", "--webpack"])
       expect(await onServer(url, "runTools")).toEqual(TOOLS_WORK);
       expect(await onServer(url, "runModel", { model: join(app.folder, "public/model") })).toMatch(/^cpu: Sunny in/);
     });
+
+    test("a server that is deployed without the package runs the tools, or says what it lacks", async () => {
+      const [installed, away] = ["node_modules/tabagent", "away"].map((path) => join(app.folder, path));
+      renameSync(installed, away);
+      const tools = await start()
+        .then((url) => onServer(url, "runTools"))
+        .finally(() => renameSync(away, installed));
+      const lacks = expect.stringMatching(/worker\.js is missing\. Deploy node_modules/);
+      expect(tools).toEqual(bundler === "--turbopack" ? TOOLS_WORK : { grep: lacks, bash: lacks });
+    });
   });
+
+test("next dev runs the tools in a page and in a route handler", async ({ page }) => {
+  await app.install(pinned("just-bash"));
+  app.write(extras({ runTools: "bundled-tools.js" }));
+  const url = await start({}, "dev");
+  expect(await onServer(url, "runTools")).toEqual(TOOLS_WORK);
+  expect(await (await open(page, `${url}/page-side`)).tools()).toEqual(TOOLS_WORK);
+});

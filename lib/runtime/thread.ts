@@ -1,3 +1,4 @@
+import type { Worker as NodeWorker } from "node:worker_threads";
 import { builtin, inNode } from "./builtin.js";
 
 /** One end of the link between a thread and its parent. Messages are structured clones. */
@@ -17,6 +18,8 @@ export interface Thread<Out, In> extends Port<Out, In> {
 export interface ThreadSource {
   /** Must spell out `new Worker(new URL("./x.worker.js", import.meta.url), { type: "module" })`, for bundlers. */
   web(): Worker;
+  /** The same for a server's bundler to build. It is used where `file` was not deployed. */
+  node?(): NodeWorker;
   /** That module's name. */
   readonly file: string;
   /**
@@ -43,14 +46,18 @@ export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Erro
   return isNode ? startNodeThread(source, onCrash) : startWebWorker(source, onCrash);
 }
 
-function startNodeThread<Out, In>({ file, base }: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
+function startNodeThread<Out, In>(
+  { node, file, base }: ThreadSource,
+  onCrash: (error: Error) => void,
+): Thread<Out, In> {
   const { fileURLToPath, pathToFileURL } = builtin("node:url");
   const path = fileURLToPath(new URL(file, base ?? pathToFileURL(process.argv[1] ?? "")));
+  const isThere = builtin("node:fs").existsSync(path);
   // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
-  const worker = new (builtin("node:worker_threads").Worker)(path, { execArgv: [] });
+  const worker = (!isThere && node?.()) || new (builtin("node:worker_threads").Worker)(path, { execArgv: [] });
   worker.on("error", (error) => {
-    if (builtin("node:fs").existsSync(path)) return onCrash(error);
-    const advice = "Leave tabagent out of the server's bundle, as `serverExternalPackages` does in Next.js.";
+    if (isThere || !/Cannot find module/.test(error.message)) return onCrash(error);
+    const advice = "Deploy node_modules with the server, at the path where it was built.";
     onCrash(new ThreadNotLoaded(`${path} is missing. ${advice} ${ESBUILD_STEP}`, { cause: error }));
   });
   return {

@@ -1,5 +1,6 @@
 // This folder is a shell for workspaces that have no real one. Commands run in a worker, on a view of the workspace, so
 // that a busy loop can be stopped.
+import { bundledThreads } from "#bundled-threads";
 import { AgentError, infoOf, toAgentError } from "../../core/values/errors.js";
 import { Halt } from "../../runtime/halt.js";
 import type { ThreadSource } from "../../runtime/thread.js";
@@ -13,6 +14,7 @@ const GRACE_MS = 500;
 
 const SOURCE: ThreadSource = {
   web: () => new Worker(new URL("./shell.worker.js", import.meta.url), { type: "module" }),
+  node: bundledThreads.shell,
   file: "shell.worker.js",
   base: import.meta.url,
 };

@@ -1,3 +1,4 @@
+import { bundledThreads } from "#bundled-threads";
 import { type Tool, tool } from "../../core/tool.js";
 import { AgentError, messageOf } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
@@ -14,6 +15,7 @@ const MATCH_TIMEOUT_MS = 5000;
 
 const borrowMatcher = workerPool<MatchRequest, Match[]>(() => ({
   web: () => new Worker(new URL("./match.worker.js", import.meta.url), { type: "module" }),
+  node: bundledThreads.match,
   file: "match.worker.js",
   base: import.meta.url,
 }));
