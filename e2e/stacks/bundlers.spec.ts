@@ -15,7 +15,7 @@ const STEP = "node node_modules/tabagent/dist/esbuild-workers.js";
 /** What webpack's command does when it is given no configuration. The command's own package needs Node 22. */
 const WEBPACK = `
 import webpack from "webpack";
-webpack({ mode: "production", entry: { main: process.argv[2] } }, (error, stats) => {
+webpack({ entry: process.argv[2], mode: process.argv[3] }, (error, stats) => {
   console.log(error ?? stats.toString("errors-only"));
   process.exitCode = error || stats.hasErrors() ? 1 : 0;
 });`;
@@ -47,7 +47,7 @@ function build(...command) {
   rmSync(join(app.folder, "dist"), { recursive: true, force: true });
   return app.run(...command);
 }
-const webpack = (entry) => build("node", "webpack.js", entry);
+const webpack = (entry, mode = "production") => build("node", "webpack.js", entry, mode);
 const esbuild = (entry, ...flags) => build("esbuild", `main=${entry}`, "--bundle", "--outdir=dist", ...flags);
 const takeStep = () => app.run(...STEP.split(" "), "dist");
 const namesStep = (file) => expect.stringMatching(new RegExp(`${file} .*${STEP}`));
@@ -67,11 +67,12 @@ test("without the optional packages, esbuild builds, and the errors name each", 
 
 test("without xgrammar, both run a model that is not constrained", async ({ page }) => {
   await app.install(pinned("@huggingface/transformers"));
-  for (const bundle of [() => webpack("./all.js"), () => esbuild("all.js").then(takeStep)]) {
+  for (const bundle of [() => webpack("./all.js", "none"), () => esbuild("all.js").then(takeStep)]) {
     await bundle();
     const { model } = await open(page, site.url);
     expect(await model()).toMatch(/^missing_dependency.*install @mlc-ai\/web-xgrammar/i);
-    expect(await model({ constrain: false })).toMatch(/^wasm: /);
+    // Left free, the seeded weights run but never spell the call that is required of them.
+    expect(await model({ constrain: false })).toMatch(/^max_steps/);
   }
 });
 
