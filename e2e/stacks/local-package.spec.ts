@@ -89,7 +89,8 @@ test("without the optional packages an app still builds, and the error names eac
   await installPeer("@huggingface/transformers");
   expect(await builtLoops(page, { device: "wasm" }, { device: "wasm", constrain: false })).toEqual([
     expect.stringMatching(/^missing_dependency.*npm install @mlc-ai\/web-xgrammar/),
-    expect.stringMatching(/^wasm: /),
+    // The model runs, but with no grammar its random weights never make the call that is required.
+    expect.stringMatching(/^max_steps: No answer after 10 steps/),
   ]);
   await installPeer("@mlc-ai/web-xgrammar");
 });
