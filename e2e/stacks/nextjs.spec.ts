@@ -28,6 +28,9 @@ const extras = (modules) => {
       ${imports.join("\n")}
       Object.assign(globalThis, ${all});
       export default function Page() { return null; }`,
+    // The MCP client is never installed, and the rest of `tabagent/node` must build without it.
+    "app/node-only/route.js": `import { fileStore } from "tabagent/node";
+      export const POST = () => new Response(typeof fileStore);`,
     "app/server-side/route.js": `${imports.join("\n")}
       export async function POST(request) {
         const { name, options } = await request.json();

@@ -21,7 +21,7 @@ export async function mcpStdio<App = unknown>(options: McpStdioOptions<App>): Pr
   let lastWords = "";
 
   const transport = async (): Promise<Transport> => {
-    const { StdioClientTransport } = await import("@modelcontextprotocol/client/stdio").catch(missingClient);
+    const { StdioClientTransport } = await importStdio();
     const stdio = new StdioClientTransport({ command, args: [...args], env, cwd, stderr: "pipe" });
     const decoder = new TextDecoder();
     lastWords = "";
@@ -32,4 +32,13 @@ export async function mcpStdio<App = unknown>(options: McpStdioOptions<App>): Pr
   };
   const hint = (): string => (lastWords ? `It last wrote: ${lastWords.trim()}` : "Check its command, args and cwd.");
   return connect({ label: `"${command}"`, hint, transport }, options);
+}
+
+/** webpack lets a package be missing only if its import is inside `try`. */
+async function importStdio(): Promise<typeof import("@modelcontextprotocol/client/stdio")> {
+  try {
+    return await import("@modelcontextprotocol/client/stdio");
+  } catch (error) {
+    return missingClient(error);
+  }
 }
