@@ -1,5 +1,6 @@
 // This folder is a shell for workspaces that have no real one. Commands run in a worker, on a view of the workspace, so
 // that a busy loop can be stopped.
+import { bundledThreads } from "#bundled-threads";
 import { AgentError, infoOf, toAgentError } from "../../core/values/errors.js";
 import { Halt } from "../../runtime/halt.js";
 import type { ThreadSource } from "../../runtime/thread.js";
@@ -13,12 +14,16 @@ const GRACE_MS = 500;
 
 const SOURCE: ThreadSource = {
   web: () => new Worker(new URL("./shell.worker.js", import.meta.url), { type: "module" }),
-  node: () => new URL("./shell.worker.js", import.meta.url),
+  node: bundledThreads.shell,
+  file: "shell.worker.js",
+  base: import.meta.url,
 };
 
 const borrowShell = workerPool<ToShell, FromShell>(async () => {
   if (!(import.meta as { env?: { DEV?: boolean } }).env?.DEV) return SOURCE;
-  const { url } = await import("./vite-dev.js");
+  const { url } = await import("#vite-dev");
+  // Turbopack's dev server gets this far too, but serves no module at its own URL.
+  if (!url || url.startsWith("file:")) return SOURCE;
   return { ...SOURCE, web: () => new Worker(url, { type: "module", name: url }) };
 });
 
