@@ -69,6 +69,8 @@ function startNodeThread<Out, In>(
 }
 
 function startWebWorker<Out, In>({ web, file, base }: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
+  if (typeof Worker === "undefined")
+    throw new Error(`${file} needs a worker, and a service worker or an edge runtime cannot start one.`);
   const worker = base ? web() : new Worker(new URL(file, scriptURL || location.href), { type: "module" });
   worker.onerror = (event) => {
     event.preventDefault();

@@ -32,13 +32,11 @@ export default function Chat() {
           </button>
         </p>
       ))}
-      {error && (
-        <p role="alert">
-          {error.message}{" "}
-          <button type="button" onClick={() => retry()}>
-            Retry
-          </button>
-        </p>
+      {error && <p role="alert">{error.message}</p>}
+      {status === "unfinished" && (
+        <button type="button" onClick={() => retry()}>
+          Continue
+        </button>
       )}
       <form action={(form) => void send(String(form.get("text")))}>
         <input name="text" aria-label="Message" placeholder="Make the page pale green" required />{" "}
