@@ -1,3 +1,4 @@
+import { awakeTime } from "../../runtime/clock.js";
 import { Halt } from "../../runtime/halt.js";
 import { sleep, timeout } from "../../runtime/time.js";
 import { grantOf, type OpenCall } from "../log/conversation.js";
@@ -109,14 +110,8 @@ async function runOnce(
     forward: (event) => emit({ type: "nested", callId, event }),
   };
 
-  let isLeaving = false;
-  const onLeave = (): void => {
-    isLeaving = true;
-  };
   let result: ToolResult | undefined;
   try {
-    // Only during a call, since this listener can keep a page out of the back/forward cache.
-    globalThis.addEventListener?.("beforeunload", onLeave);
     result = toResult(await halt.race(() => use.tool.run(input as never, context)));
     return result;
   } catch (error) {
@@ -126,7 +121,7 @@ async function runOnce(
     live = false;
     timer.clear();
     halt.release();
-    globalThis.removeEventListener?.("beforeunload", onLeave);
+    const isLeaving = awakeTime() - scope.leavingSince < LEAVING_MS;
     if (isLeaving && !expired && !open.pending && (!result || result.error)) await sleep(LEAVING_MS, use.signal);
   }
 }

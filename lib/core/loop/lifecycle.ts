@@ -1,3 +1,4 @@
+import { awakeTime } from "../../runtime/clock.js";
 import { abortable, onAbort } from "../../runtime/tasks.js";
 import { sleep, timeout } from "../../runtime/time.js";
 import { closeCalls } from "../calls/results.js";
@@ -87,6 +88,11 @@ export function startRun({ session, host, takeTurn }: Launch, options: RunOption
 /** An abort does not wait for the task. Whatever is left of it can no longer write. */
 async function perform(scope: Scope, task: Task, controller: AbortController): Promise<Partial<RunResult>> {
   const { signal } = controller;
+  const onLeave = (): void => {
+    scope.leavingSince = awakeTime();
+  };
+  // Only during a run, since this listener can keep a page out of the back/forward cache.
+  globalThis.addEventListener?.("beforeunload", onLeave);
   try {
     signal.throwIfAborted();
     const outcome = await abortable(task(scope), signal);
@@ -96,6 +102,8 @@ async function perform(scope: Scope, task: Task, controller: AbortController): P
     const error = toAgentError(signal.aborted ? signal.reason : thrown);
     await stop(scope, controller, error);
     return outcomeOf(error);
+  } finally {
+    globalThis.removeEventListener?.("beforeunload", onLeave);
   }
 }
 

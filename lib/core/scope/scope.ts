@@ -44,6 +44,8 @@ export class Scope {
   engaged = false;
   /** The pipeline's moves that have been asked for and have not finished. */
   moves = 0;
+  /** When the page last began to leave, in `awakeTime`. */
+  leavingSince = -Infinity;
   ended = false;
   #failure?: AgentError;
   readonly #warned = new Set<string>();
