@@ -28,6 +28,8 @@ class PartialCall {
 
   append(text: string): void {
     this.input += text;
+    // Most pieces of a long argument are plain text inside a string.
+    if (!this.#escaped && !/["\\{}]/.test(text)) return;
     for (let at = 0; at < text.length; at++) {
       const character = text[at];
       if (this.#escaped) this.#escaped = false;
