@@ -2,6 +2,7 @@ import { LLMock } from "@copilotkit/aimock";
 import { expect, test } from "../support/fixtures.ts";
 import { calls } from "../support/helpers.ts";
 import { PNG } from "../support/image.ts";
+import { anthropicMessages } from "../support/providers/anthropic-messages.ts";
 import { ENGINES } from "../support/whole-core.ts";
 
 async function open(page) {
