@@ -20,6 +20,11 @@ webpack({ entry: process.argv[2], mode: process.argv[3] }, (error, stats) => {
   process.exitCode = error || stats.hasErrors() ? 1 : 0;
 });`;
 
+const SERVER = `
+import { runModel } from "./bundled-model.js";
+import { runTools } from "./bundled-tools.js";
+Promise.all([runTools(), runModel({ model: "./model" })]).then((outcomes) => console.log(JSON.stringify(outcomes)));`;
+
 let app;
 let site;
 
@@ -32,7 +37,8 @@ test.beforeAll(async () => {
     "webpack.js": WEBPACK,
     "tools.js": 'import { runTools } from "./bundled-tools.js"; window.runTools = runTools;',
     "all.js": 'import "./tools.js"; import { runModel } from "./bundled-model.js"; window.runModel = runModel;',
-    "server.js": 'import { runTools } from "./bundled-tools.js"; console.log(JSON.stringify(await runTools()));',
+    "server.js": SERVER,
+    "mcp.js": 'import { mcp } from "tabagent/mcp"; window.mcp = mcp;',
     "index.html": '<script src="dist/main.js"></script>',
     "module.html": '<script type="module" src="dist/main.js"></script>',
   });
@@ -55,6 +61,13 @@ const namesStep = (file) => expect.stringMatching(new RegExp(`${file} .*${STEP}`
 test("without just-bash, webpack builds the other tools, and bash names the package", async ({ page }) => {
   await webpack("./tools.js");
   expect(await (await open(page, site.url)).tools()).toEqual(NO_SHELL);
+});
+
+test("without the MCP client, webpack builds, and the error names the package", async ({ page }) => {
+  await webpack("./mcp.js");
+  await page.goto(site.url);
+  const failure = await page.evaluate(() => mcp({ url: "/mcp" }).catch(({ message }) => message));
+  expect(failure).toContain("npm install @modelcontextprotocol/client");
 });
 
 test("without the optional packages, esbuild builds, and the errors name each", async ({ page }) => {
@@ -91,6 +104,7 @@ test.describe("with the optional packages", () => {
 
   for (const [kind, path, ...flags] of [
     ["a script", "/"],
+    ["a script in a module's tag", "/module.html"],
     ["modules", "/module.html", "--format=esm", "--splitting"],
   ])
     test(`esbuild's build as ${kind} names each worker and the step, and works after it`, async ({ page }) => {
@@ -103,11 +117,18 @@ test.describe("with the optional packages", () => {
       expect(await model()).toMatch(/^wasm: Sunny in/);
     });
 
-  test("esbuild's build for Node takes the same step for the tools", async () => {
-    await esbuild("server.js", "--platform=node", "--format=esm");
-    const tools = async () => JSON.parse(await app.run("node", "dist/main.js"));
-    expect(await tools()).toEqual({ grep: namesStep("match.worker.js"), bash: namesStep("shell.worker.js") });
-    await takeStep();
-    expect(await tools()).toEqual(TOOLS_WORK);
-  });
+  for (const format of ["esm", "cjs"])
+    test(`esbuild's build for Node as ${format} names its own step, and works with it`, async () => {
+      const outcome = async (...flags) => {
+        await esbuild("server.js", "--platform=node", `--format=${format}`, "--log-level=error", ...flags);
+        app.write({ "dist/package.json": JSON.stringify({ type: format === "esm" ? "module" : "commonjs" }) });
+        return JSON.parse(await app.run("node", "dist/main.js"));
+      };
+      const names = (file) => expect.stringMatching(new RegExp(`${file} is missing.*--external:tabagent`));
+      expect(await outcome()).toEqual([
+        { grep: names("match.worker.js"), bash: names("shell.worker.js") },
+        names("local.worker.js"),
+      ]);
+      expect(await outcome("--external:tabagent")).toEqual([TOOLS_WORK, expect.stringMatching(/^cpu: Sunny in/)]);
+    });
 });

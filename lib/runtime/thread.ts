@@ -36,8 +36,11 @@ export class ThreadNotLoaded extends Error {}
 const ESBUILD_STEP =
   "esbuild emits no workers: if you use it, run `node node_modules/tabagent/dist/esbuild-workers.js OUTDIR`.";
 
-/** Known only while the script first runs. */
-const scriptURL = (globalThis.document?.currentScript as HTMLScriptElement | null | undefined)?.src;
+const SERVER_STEP = "If you use esbuild, add `--external:tabagent`.";
+
+/** Where this code was loaded from, in a bundle that has no `import.meta`. */
+const scriptURL = (): string => /\b[a-z-]+:\/\/\S+?(?=:\d+:\d+)/.exec(new Error().stack ?? "")?.[0] ?? location.href;
+const scriptPath = (): string => (typeof __filename === "string" ? __filename : (process.argv[1] ?? ""));
 
 /** Runs a module in a Web Worker or a worker thread. `onCrash` hears of a failure to load or an uncaught error. */
 export function startThread<Out, In>(source: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
@@ -51,14 +54,14 @@ function startNodeThread<Out, In>(
   onCrash: (error: Error) => void,
 ): Thread<Out, In> {
   const { fileURLToPath, pathToFileURL } = builtin("node:url");
-  const path = fileURLToPath(new URL(file, base ?? pathToFileURL(process.argv[1] ?? "")));
+  const path = fileURLToPath(new URL(file, base ?? pathToFileURL(scriptPath())));
   const isThere = builtin("node:fs").existsSync(path);
   // The parent's flags are not inherited: some, such as `--input-type`, stop a worker from starting.
-  const worker = (!isThere && node?.()) || new (builtin("node:worker_threads").Worker)(path, { execArgv: [] });
+  const worker = (!isThere && base && node?.()) || new (builtin("node:worker_threads").Worker)(path, { execArgv: [] });
   worker.on("error", (error) => {
     if (isThere || !/Cannot find module/.test(error.message)) return onCrash(error);
     const advice = "Deploy node_modules with the server, at the path where it was built.";
-    onCrash(new ThreadNotLoaded(`${path} is missing. ${advice} ${ESBUILD_STEP}`, { cause: error }));
+    onCrash(new ThreadNotLoaded(`${path} is missing. ${advice} ${SERVER_STEP}`, { cause: error }));
   });
   return {
     post: (message) => worker.postMessage(message),
@@ -71,7 +74,7 @@ function startNodeThread<Out, In>(
 function startWebWorker<Out, In>({ web, file, base }: ThreadSource, onCrash: (error: Error) => void): Thread<Out, In> {
   if (typeof Worker === "undefined")
     throw new Error(`${file} needs a worker, and a service worker or an edge runtime cannot start one.`);
-  const worker = base ? web() : new Worker(new URL(file, scriptURL || location.href), { type: "module" });
+  const worker = base ? web() : new Worker(new URL(file, scriptURL()), { type: "module" });
   worker.onerror = (event) => {
     event.preventDefault();
     const advice = "Check the connection, and that it is served from the page's own origin.";

@@ -5,7 +5,8 @@ import type { JsonObject } from "../../core/values/json.js";
 import { Halt } from "../../runtime/halt.js";
 import { abortable, serial, spawn } from "../../runtime/tasks.js";
 import { timeout } from "../../runtime/time.js";
-import { isExpired, isInDoubt, isVersionRefused, missingClient, type Place, toFailure } from "./failure.js";
+import { importClient } from "./client.js";
+import { isExpired, isInDoubt, isVersionRefused, type Place, toFailure } from "./failure.js";
 
 /** @internal */
 export interface Server extends Place {
@@ -129,7 +130,7 @@ export class Connection {
   }
 
   async #connect(mode: "legacy" | "auto", signal?: AbortSignal): Promise<Client> {
-    const Client = await import("@modelcontextprotocol/client").then(({ Client }) => Client, missingClient);
+    const { Client } = await importClient();
     const client: Client = new Client(
       { name: "tabagent", version: "1" },
       {

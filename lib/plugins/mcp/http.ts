@@ -1,6 +1,7 @@
 import type { AuthProvider, StreamableHTTPClientTransport, Transport } from "@modelcontextprotocol/client";
 import { AgentError } from "../../core/values/errors.js";
-import { DROPPED, missingClient } from "./failure.js";
+import { importClient } from "./client.js";
+import { DROPPED } from "./failure.js";
 import type { McpPlugin, McpSettings } from "./options.js";
 import { connect } from "./plugin.js";
 
@@ -25,10 +26,7 @@ const CORS_HINT =
 export async function mcp<App = unknown>(options: McpOptions<App>): Promise<McpPlugin<App>> {
   const url = toUrl(options?.url);
   const transport = async (): Promise<Transport> => {
-    const Http = await import("@modelcontextprotocol/client").then(
-      ({ StreamableHTTPClientTransport }) => StreamableHTTPClientTransport,
-      missingClient,
-    );
+    const { StreamableHTTPClientTransport: Http } = await importClient();
     const authProvider = options.authProvider as AuthProvider | undefined;
     const requestInit = { headers: toHeaders(options.headers) };
     return noticeDrops(new Http(url, { authProvider, requestInit, fetch: options.fetch }));
