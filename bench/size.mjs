@@ -44,15 +44,15 @@ export function loadedBy(library) {
  * The same over 40 turns with a tool call, which outgrow a 32k window. It rejects unless the first turn left the prompt.
  * Only a peer may overflow instead, and then `overflowedAt` is the request at which it stopped.
  */
-export function loadedOverConversation(library = "tabagent", { toldWindow = true } = {}) {
+export function loadedOverConversation(library = "tabagent", { toldWindow = true, model } = {}) {
   return measure(library, adapterOf(library), "./chat-client.mjs", async (page) => {
     const server = chatServer("size", toldWindow);
     await page.exposeFunction("respond", server.respond);
     await page.exposeFunction("execute", server.execute);
-    const outcome = await page.evaluate(
-      (options) => driver.converse(bench.run, { options, respond, execute }),
-      server.options,
-    );
+    const outcome = await page.evaluate((options) => driver.converse(bench.run, { options, respond, execute }), {
+      ...server.options,
+      ...(model && { model }),
+    });
     const { overflowedAt, hasEvicted } = server.report(outcome);
     if (overflowedAt && library === "tabagent") throw new Error(`Overflowed at request ${overflowedAt}.`);
     if (!overflowedAt && !hasEvicted) throw new Error("Nothing was evicted.");

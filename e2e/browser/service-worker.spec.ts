@@ -20,7 +20,5 @@ test("the standalone build has every engine and the whole core in a service work
 test("the usual build names the standalone one when it cannot load a part there", async ({ page, strict }) => {
   const { baseURL } = await strict((_, turn) => REPLIES[turn]);
   const settings = { build: "lazy", engine: "openai", options: { model: "gpt-5.2", baseURL }, png: PNG };
-  expect(await inServiceWorker(page, settings)).toContain(
-    'A service worker cannot load code: see "tabagent/standalone".',
-  );
+  expect(await inServiceWorker(page, settings)).toContain('Use only "tabagent/standalone" here.');
 });

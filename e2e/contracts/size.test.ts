@@ -1,9 +1,12 @@
 import { expect, test } from "vitest";
 import { loadedOverConversation } from "../../bench/size.mjs";
 
-test("through a bundler, 40 turns with a tool, IndexedDB and eviction load at most 30 KB of gzipped JavaScript", async () => {
-  const { bytes, files } = await loadedOverConversation();
-  console.log(`The bundled page loads ${bytes} bytes of gzipped JavaScript in ${files} files.`);
-  expect(bytes).toBeGreaterThan(10_000); // Or the page did not load the library.
-  expect(bytes).toBeLessThanOrEqual(30_000);
-});
+test.each(["house-model", "gpt-4o", "gpt-5.4-mini"])(
+  "through a bundler, 40 turns on %s with a tool, IndexedDB and eviction load at most 30 KB of gzipped JavaScript",
+  async (model) => {
+    const { bytes, files } = await loadedOverConversation("tabagent", { model });
+    console.log(`The bundled page loads ${bytes} bytes of gzipped JavaScript in ${files} files.`);
+    expect(bytes).toBeGreaterThan(10_000); // Or the page did not load the library.
+    expect(bytes).toBeLessThanOrEqual(30_000);
+  },
+);

@@ -10,7 +10,7 @@ export function lazy<Module>(load: () => Promise<Module>): () => Promise<Module>
     } catch (cause) {
       const advice =
         "ServiceWorkerGlobalScope" in globalThis
-          ? 'A service worker cannot load code: see "tabagent/standalone".'
+          ? 'Use only "tabagent/standalone" here.'
           : "Check the connection, and reload.";
       throw new AgentError("network", `The agent's code did not load. ${advice}`, { cause });
     }

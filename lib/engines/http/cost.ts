@@ -4,7 +4,7 @@ import type { Prices } from "./options.js";
 
 export function assertPrices(prices: Prices | undefined): void {
   if (!prices || [prices.input, prices.output, prices.cacheRead ?? 0, prices.cacheWrite ?? 0].every(isPrice)) return;
-  throw new AgentError("invalid_config", "prices needs an input and an output price, and each must be 0 or more.");
+  throw new AgentError("invalid_config", "prices needs input and output, each 0 or more.");
 }
 
 const isPrice = (price: number): boolean => Number.isFinite(price) && price >= 0;

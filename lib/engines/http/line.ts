@@ -53,7 +53,8 @@ export class Line {
   async write(asked: ModelRequest, target: Target): Promise<Letter> {
     const { refuses, onlyStreams } = target.facts;
     let request = this.images?.withNotes(asked, target) ?? asked;
-    if (request.toolChoice || refuses.length || onlyStreams) request = (await loadSettings()).reshape(request, target);
+    if (request.toolChoice || onlyStreams || refuses.includes("stream") || refuses.includes("system"))
+      request = (await loadSettings()).reshape(request, target);
     return write(await this.#provider.protocolFor(request, target.facts), request, target, this.#extraBody);
   }
 

@@ -13,10 +13,13 @@ export async function encodeChat(asked: ModelRequest, target: Target): Promise<E
   const { request, format } = await adapt(asked, facts);
   const { stream, tools, toolChoice } = request;
   const given = request.thinking ?? request.temperature ?? request.maxOutputTokens;
-  const hasSettings = given !== undefined || facts.thinkingRulesOut || facts.maxOutputTokens;
+  const hasSettings = given !== undefined || toolChoice || facts.maxOutputTokens;
+  // The one setting that default options can need, so that the code for all the others stays out of the page.
+  const mustNotThink = tools.length && facts.thinkingRulesOut === "tools" && facts.efforts.includes("none");
   const body: Omit<ChatCompletionCreateParams, "messages"> = {
     model,
     stream,
+    reasoning_effort: mustNotThink ? "none" : undefined,
     ...(hasSettings && (await loadSettings()).settingsOf(request, target)),
     response_format: format && { type: "json_schema", json_schema: format },
     stream_options: stream ? ifTaken(facts, "stream_options", { include_usage: true }) : undefined,

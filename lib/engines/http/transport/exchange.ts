@@ -56,6 +56,6 @@ export function adviceFor({ origin, host }: URL): string {
   return (
     `Could not reach ${origin}. Check that the server is running and that CORS allows this page ` +
     "(for Ollama, set OLLAMA_ORIGINS; in LM Studio, turn on CORS)." +
-    (needsPermission ? " The browser must also give this site permission for local network access." : "")
+    (needsPermission ? " The browser must also allow this page local network access." : "")
   );
 }
