@@ -136,10 +136,15 @@ export class SessionView<App> {
     this.frames.invalidate();
   }
 
+  #forgetLastRun(): void {
+    this.#error = this.#leftAt = undefined;
+    this.#warnings = NONE;
+  }
+
   #hear(event: AgentEvent): void {
     this.#live = advance(this.#live, event);
-    this.#warnings = event.type === "run_start" ? NONE : withWarning(this.#warnings, event);
-    if (event.type === "run_start") this.#error = this.#leftAt = undefined;
+    if (event.type === "run_start") this.#forgetLastRun();
+    this.#warnings = withWarning(this.#warnings, event);
     if (event.type === "error") this.#error = event.error;
     this.frames.invalidate();
   }
@@ -147,10 +152,7 @@ export class SessionView<App> {
   #read(): SessionSnapshot<App> {
     const session = this.#session;
     const messages = session?.messages ?? NONE;
-    if (this.#leftAt && this.#leftAt !== messages) {
-      this.#error = this.#leftAt = undefined;
-      this.#warnings = NONE;
-    }
+    if (this.#leftAt && this.#leftAt !== messages) this.#forgetLastRun();
     if (messages !== this.#summed.messages) {
       const usage = messages.reduce(
         (sum, item) => (item.role === "assistant" ? addUsage(sum, item.usage) : sum),

@@ -83,7 +83,8 @@ class Negotiation {
     }
 
     const sent = await line.write(request, target);
-    for (const lesson of lessonsIn(words, JSON.parse(sent.body), facts)) {
+    const body = JSON.parse(sent.body);
+    for (const lesson of lessonsIn(words, body, facts)) {
       const taught = withFacts(facts, lesson);
       const next = await line.write(request, line.target(taught));
       const differs = next.body !== sent.body || next.url !== sent.url || lesson.refuses?.includes("tools");
@@ -93,7 +94,7 @@ class Negotiation {
         throw hasCode(later, "unknown_model") ? error : later;
       });
     }
-    const room = roomToWrite(words, JSON.parse(sent.body));
+    const room = roomToWrite(words, body);
     if (!room) throw error.code === "context_overflow" ? this.#withWindow(error, words, request) : error;
     if (request.maxOutputTokens) line.target(facts, this.#emit).warn("setting", LESS_ROOM);
     return this.#again({ ...request, maxOutputTokens: room }, facts, infoOf(error));
