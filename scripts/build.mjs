@@ -9,11 +9,13 @@ import { root, run } from "./shell.mjs";
 const checksTypes = !process.argv.includes("--no-check");
 if (checksTypes) await install();
 const { build } = await import("rolldown");
+const { buildElement, writeStyleSheet } = await import("./build-ui.mjs");
 
 const dist = join(root, "dist");
 const browser = join(dist, "browser");
 rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib", ...(checksTypes ? [] : ["--noCheck"]));
+for (const folder of ["ui/style", "element"]) writeStyleSheet(folder);
 
 const bundle = (input, { plugins, ...output }) =>
   build({
@@ -45,6 +47,13 @@ const swap = (name, standIn) => ({
 });
 const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) => swap(name, `standalone/${name}`));
 await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
+
+await buildElement();
+const localScript = {
+  name: "use local.js",
+  resolveId: (id) => (id.endsWith("/engines/local/index.js") ? { id: "./local.js", external: true } : null),
+};
+await bundle({ element: "./element/index.js" }, { plugins: [swap("local-engine.js", "element/local-script.js"), localScript] });
 
 const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });

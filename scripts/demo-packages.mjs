@@ -8,11 +8,10 @@ const NEEDED = [
   "@types/node",
   "@vitejs/plugin-react",
   "just-bash",
+  "lightningcss",
   "onnxruntime-common", // transformers.js imports it, but depends on it only through onnxruntime-node.
   "react",
   "react-dom",
-  "react-markdown",
-  "remark-gfm",
   "rolldown",
   "typescript",
   "vite",

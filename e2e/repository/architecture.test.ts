@@ -9,7 +9,8 @@ const LAYERS = [
   ["core"],
   ["text", "stores", "sessions", "workspace"],
   ["engines", "plugins", "react", "testing"],
-  ["standalone"],
+  ["standalone", "ui"],
+  ["element"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 

@@ -18,7 +18,7 @@ export interface Agent<App = unknown> {
   /** Opens a session, or makes one. Nothing is stored until it changes. */
   session(id?: string): Promise<Session<App>>;
   /** A changed copy. It shares this agent's store, and so its sessions, unless given another. */
-  with(changes: Partial<AgentOptions<App>>): Agent<App>;
+  with(changes: Partial<AgentOptions<App>> | ((current: AgentOptions<App>) => Partial<AgentOptions<App>>)): Agent<App>;
 }
 
 /** An agent's checked options, as its runs read them. */
@@ -53,7 +53,7 @@ export function createAgent<App = unknown>(options: AgentOptions<App>): Agent<Ap
       await session.refresh();
       return session;
     },
-    with: (changes) => createAgent({ ...settings, ...changes }),
+    with: (changes) => createAgent({ ...settings, ...(typeof changes === "function" ? changes(settings) : changes) }),
   };
   return agent;
 }

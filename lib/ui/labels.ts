@@ -6,7 +6,6 @@ export const ENGLISH = {
   greeting: "How can I help?",
   intro: "",
   open: "Open the assistant",
-  openWaiting: "Open the assistant, which waits for you",
   close: "Close the assistant",
   newChat: "New chat",
   chats: "Earlier chats",

@@ -16,6 +16,8 @@ export interface Extension<App = unknown> extends Plugin<App> {
 export interface CommandContext<App = unknown> {
   readonly session: Session;
   readonly app?: App;
+  /** Aborts when the person stops the command, in an app that lets them. */
+  readonly signal?: AbortSignal;
 }
 
 /** What the app should do after a command. */

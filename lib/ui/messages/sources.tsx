@@ -1,5 +1,7 @@
 import type { ReactNode } from "react";
-import type { AssistantMessage, Citation } from "tabagent";
+import type { AssistantMessage, Citation } from "../../core/values/message.js";
+import { webAddress } from "../controls/picture.js";
+import { useSurroundings } from "../surroundings.js";
 
 interface Source {
   readonly label: string;
@@ -18,8 +20,7 @@ function sourcesOf({ content }: Pick<AssistantMessage, "content">): Source[] {
     const [url, title, quote] = [asText(fields.url), asText(fields.title), asText(fields.quote)];
     const key = url || title || quote;
     if (!key) continue;
-    const link = /^https?:\/\//i.test(url) && URL.canParse(url) ? new URL(url) : undefined;
-    const source = sources.get(key) ?? { label: title || key, link, quotes: new Set() };
+    const source = sources.get(key) ?? { label: title || key, link: webAddress(url), quotes: new Set() };
     if (quote) source.quotes.add(quote);
     sources.set(key, source);
   }
@@ -27,12 +28,13 @@ function sourcesOf({ content }: Pick<AssistantMessage, "content">): Source[] {
 }
 
 export function Sources({ content }: Pick<AssistantMessage, "content">): ReactNode {
+  const { labels } = useSurroundings();
   const sources = sourcesOf({ content });
   if (!sources.length) return null;
   return (
-    <div>
-      <span className="caption">Sources</span>
-      <ol className="sources" aria-label="Sources">
+    <div part="sources">
+      <span className="ta-caption">{labels.sources}</span>
+      <ol className="ta-sources" aria-label={labels.sources}>
         {sources.map(({ label, link, quotes }, index) => (
           <li key={index} title={[...quotes].join("\n\n") || undefined}>
             {link ? (

@@ -3,7 +3,7 @@ import { type RefObject, useCallback, useEffect, useRef, useState } from "react"
 interface Follow {
   readonly scroller: RefObject<HTMLDivElement | null>;
   readonly content: RefObject<HTMLDivElement | null>;
-  readonly following: boolean;
+  readonly isFollowing: boolean;
   follow(): void;
 }
 
@@ -11,13 +11,13 @@ interface Follow {
 export function useFollow(): Follow {
   const scroller = useRef<HTMLDivElement>(null);
   const content = useRef<HTMLDivElement>(null);
-  const [following, setFollowing] = useState(true);
+  const [isFollowing, setFollowing] = useState(true);
 
   useEffect(() => {
     const element = scroller.current;
-    if (!element || !content.current) return;
+    if (!element || !content.current || !globalThis.ResizeObserver) return;
     let top = element.scrollTop;
-    let stuck = following;
+    let stuck = isFollowing;
     // Also read just before each jump, since a scroll event comes a frame late.
     const look = (): void => {
       const gap = element.scrollHeight - element.clientHeight - element.scrollTop;
@@ -38,7 +38,7 @@ export function useFollow(): Follow {
       observer.disconnect();
       element.removeEventListener("scroll", look);
     };
-  }, [following]);
+  }, [isFollowing]);
 
-  return { scroller, content, following, follow: useCallback(() => setFollowing(true), []) };
+  return { scroller, content, isFollowing, follow: useCallback(() => setFollowing(true), []) };
 }

@@ -1,10 +1,10 @@
 import type { ReactNode } from "react";
-import type { WidgetView } from "tabagent/plugins";
-import { Icon } from "../ui/icon.js";
+import type { WidgetView } from "../../plugins/extensions/extension.js";
+import { Icon } from "../controls/icon.js";
 
 export function Widgets({ widgets }: { widgets: readonly WidgetView[] }): ReactNode {
   return widgets.map(({ name, title, items }) => (
-    <details key={name} className="widget" open>
+    <details key={name} className="ta-widget" open>
       <summary>
         <Icon name="chevron" />
         {title}

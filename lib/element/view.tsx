@@ -1,0 +1,39 @@
+import { type ReactNode, useMemo } from "react";
+import { Chat } from "../ui/chat.js";
+import { ENGLISH } from "../ui/labels.js";
+import type { ChatProps } from "../ui/props.js";
+import { toRenderer } from "./dom-renderer.js";
+import type { TabAgentElement } from "./element.js";
+import { Floating } from "./floating.js";
+import { useAgent } from "./use-agent.js";
+
+/** What the element shows for its attributes and properties as they are now. */
+export function View({ element }: { element: TabAgentElement }): ReactNode {
+  const { labels, suggestions, session, runOptions } = element;
+  const agent = useAgent(element);
+  const renderers = useMemo(() => element.renderers?.map((one) => toRenderer(one, element)), [element.renderers]);
+  const emit = (type: string, detail: unknown): unknown => element.dispatchEvent(new CustomEvent(type, { detail }));
+
+  const chat = (props?: Partial<ChatProps>): ReactNode => {
+    if (!agent || agent instanceof Error) {
+      return (
+        <div className="tabagent" part="chat">
+          {agent && (
+            <p role="alert" className="ta-banner">
+              {agent.message}
+            </p>
+          )}
+        </div>
+      );
+    }
+    return (
+      <Chat
+        {...{ agent, labels, suggestions, session, runOptions, renderers, ...props }}
+        onEvent={(event) => emit(event.type, event)}
+        paintsImages
+      />
+    );
+  };
+  if (!element.floating) return chat();
+  return <Floating element={element} labels={{ ...ENGLISH, ...labels }} chat={chat} />;
+}

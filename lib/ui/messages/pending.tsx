@@ -1,0 +1,144 @@
+import { type FormEvent, type ReactNode, useId, useRef, useState } from "react";
+import type { Json } from "../../core/values/json.js";
+import type { Pending } from "../../core/values/question.js";
+import type { SubagentRequest } from "../../plugins/subagent/relay.js";
+import { Button } from "../controls/buttons.js";
+import { Code, Diff, diffIn } from "../controls/code.js";
+import { fill } from "../labels.js";
+import { useSurroundings } from "../surroundings.js";
+import type { Calls } from "./calls.js";
+
+interface PendingProps {
+  pending: Pending;
+  /** Why it may only be denied. */
+  objection?: string;
+  onAnswer: Calls["answer"];
+}
+
+type BodyProps = Omit<PendingProps, "onAnswer"> & { onAnswer(value: Json): void };
+
+export function PendingCard({ pending, objection, onAnswer }: PendingProps): ReactNode {
+  const { labels } = useSurroundings();
+  const [isDisabled, setDisabled] = useState(false);
+  const isAnswering = useRef(false);
+  const answer = async (value: Json): Promise<void> => {
+    if (isAnswering.current) return;
+    isAnswering.current = true;
+    setDisabled(true);
+    await onAnswer(pending.id, value);
+    isAnswering.current = false;
+    setDisabled(false);
+  };
+  const Body = pending.kind === "approval" ? Approval : Question;
+  return (
+    <fieldset className="ta-pending" part={pending.kind} disabled={isDisabled} aria-label={labels[pending.kind]}>
+      <Body pending={pending} objection={objection} onAnswer={answer} />
+    </fieldset>
+  );
+}
+
+function Approval({ pending, objection, onAnswer }: BodyProps): ReactNode {
+  const { labels } = useSurroundings();
+  const relayed = pending.details as Partial<SubagentRequest> | undefined;
+  const { name = "", input = {}, details } = relayed?.subagents ? relayed : pending;
+  const diff = diffIn(details);
+  return (
+    <>
+      <p className="ta-pending-title" dir="auto">
+        {pending.title ?? fill(labels.run, { name })}
+        {pending.risk === "high" && <span className="ta-risk">{labels.highRisk}</span>}
+      </p>
+      {pending.message && <p dir="auto">{pending.message}</p>}
+      {diff ? <Diff diff={diff} /> : <Arguments input={input} />}
+      {objection && <p className="ta-danger">{objection}</p>}
+      <div className="ta-actions">
+        <Button label={labels.deny} onClick={() => onAnswer("deny")} />
+        <Button
+          label={labels.allowAlways}
+          title={fill(labels.allowAlwaysHint, { name })}
+          disabled={!!objection}
+          onClick={() => onAnswer("allow_always")}
+        />
+        <Button
+          label={labels.allowOnce}
+          className="ta-primary"
+          disabled={!!objection}
+          onClick={() => onAnswer("allow_once")}
+        />
+      </div>
+    </>
+  );
+}
+
+/** All of the input, as a list that a person who has never seen JSON can read. */
+function Arguments({ input }: Pick<Pending, "input">): ReactNode {
+  const fields = Object.entries(input);
+  if (!fields.length) return null;
+  return (
+    <dl className="ta-arguments">
+      {fields.map(([name, value]) => {
+        const text = typeof value === "string" && value ? value : JSON.stringify(value, null, 2);
+        return (
+          <div key={name}>
+            <dt>{name}</dt>
+            <dd dir="auto">{text.length > 200 || text.includes("\n") ? <Code text={text} /> : text}</dd>
+          </div>
+        );
+      })}
+    </dl>
+  );
+}
+
+function Question({ pending: { title, message, options = [], multiple }, onAnswer }: BodyProps): ReactNode {
+  const { labels } = useSurroundings();
+  const [picked, setPicked] = useState<readonly string[]>([]);
+  const [typed, setTyped] = useState("");
+  const group = useId();
+  const answers = typed.trim() ? [...picked, typed.trim()] : picked;
+
+  const pick = (option: string): void => {
+    if (multiple) setPicked(options.filter((other) => (other === option) !== picked.includes(other)));
+    else {
+      setPicked([option]);
+      setTyped("");
+    }
+  };
+  const type = (text: string): void => {
+    setTyped(text);
+    if (!multiple) setPicked([]);
+  };
+  const submit = (event: FormEvent): void => {
+    event.preventDefault();
+    onAnswer(multiple ? answers : (answers[0] ?? ""));
+  };
+
+  return (
+    <form className="ta-fields" onSubmit={submit}>
+      <p className="ta-pending-title" dir="auto">
+        {title ?? message}
+      </p>
+      {title && message && <p dir="auto">{message}</p>}
+      {options.map((option) => (
+        <label key={option} className="ta-choice">
+          <input
+            type={multiple ? "checkbox" : "radio"}
+            name={group}
+            checked={picked.includes(option)}
+            onChange={() => pick(option)}
+          />
+          <span dir="auto">{option}</span>
+        </label>
+      ))}
+      <div className="ta-inline">
+        <input
+          aria-label={labels.yourAnswer}
+          placeholder={options.length ? labels.otherAnswer : labels.yourAnswer}
+          dir={typed ? "auto" : undefined}
+          value={typed}
+          onChange={(event) => type(event.currentTarget.value)}
+        />
+        <Button type="submit" className="ta-primary" label={labels.answer} disabled={!answers.length} />
+      </div>
+    </form>
+  );
+}
