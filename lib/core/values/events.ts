@@ -21,12 +21,24 @@ export interface Warning {
   readonly message: string;
 }
 
+/** How far a model on the device has loaded. */
+export interface LoadProgress {
+  /** `start` is the wait between the last byte and the model being ready. A cached model has no `download`. */
+  readonly stage: "download" | "start" | "ready";
+  /** Bytes downloaded. */
+  readonly loaded: number;
+  /** Bytes to download. It grows as more files begin. */
+  readonly total: number;
+}
+
 /** What an engine reports while it works. */
 export type EngineEvent =
   | { readonly type: "text_delta"; readonly text: string }
   | { readonly type: "thinking_delta"; readonly text: string }
   /** `index` counts the calls of one reply from 0. */
   | { readonly type: "tool_input_delta"; readonly index: number; readonly name: string; readonly text: string }
+  /** The call waits for its model to load. It is not output, and comes even without `stream`. */
+  | ({ readonly type: "model_load" } & LoadProgress)
   /** A run reports each one once. */
   | ({ readonly type: "warning" } & Warning)
   /** A tool's retry has a `callId`. A model's retry voids the deltas of its step so far. */

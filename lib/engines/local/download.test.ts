@@ -3,8 +3,13 @@ import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSyn
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { promisify } from "node:util";
+import { createAgent } from "tabagent";
 import { presets } from "tabagent/local";
-import { expect, onTestFinished, test } from "vitest";
+import { fallback } from "tabagent/models";
+import { watchSession } from "tabagent/sessions";
+import { scripted } from "tabagent/testing";
+import { withTextTools } from "tabagent/text";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { gate } from "../../../e2e/support/helpers.ts";
 import { ask, engineFor, newFolder, seeded } from "../../../e2e/support/local/local-models.ts";
 import { listen, root } from "../../../e2e/support/serve.ts";
@@ -52,6 +57,43 @@ test("a download reports progress, works offline afterwards, and can be removed"
   expect(filesIn(cacheDir)).toEqual([]);
   expect(await offline.status()).toMatchObject({ cached: false, loaded: false });
   await expect(offline.load()).rejects.toMatchObject({ code: "network", message: expect.stringContaining(site.model) });
+});
+
+test("a call that joins a download hears where it stands at once, and later calls hear nothing", async () => {
+  const [site, begun, held] = [await serve(), gate(), gate()];
+  site.weights = (response) => void [half(response), held.open(response)];
+  const engine = engineFor(site.model, { onProgress: begun.open });
+  const loading = engine.load();
+  await begun;
+  const heard = [];
+  const reply = ask(engine, "Hi", { stream: false }, (event) => heard.push(event));
+  expect(heard).toMatchObject([{ type: "model_load", stage: "download" }]);
+  (await held).end(weights.subarray(1e5));
+  await Promise.all([loading, reply]);
+  expect(heard.map(({ stage }) => stage).join()).toMatch(/^(download,)+start,ready$/);
+  expect((await ask(engine, "Hi", { stream: false })).events).toEqual([]);
+});
+
+test("a watcher sees the download even after tokens were counted, and it is no output to a fallback", async () => {
+  const [site, held, answered] = [await serve(), gate(), gate()];
+  site.weights = (response) => void [half(response), held.open(response)];
+  const model = engineFor(site.model);
+  const spare = scripted(["From the spare."]);
+  const late = { id: spare.id, generate: (...call) => answered.then(() => spare.generate(...call)) };
+  const tokenizer = vi.fn(model.tokenizer);
+  const chat = watchSession(
+    createAgent({ engine: fallback([withTextTools(model), late]), tokenizer, tokenBudget: 400 }),
+  );
+  onTestFinished(chat.subscribe(() => {}));
+  const result = chat.send("the ".repeat(101));
+  const response = await held;
+  await expect.poll(() => chat.get().loading?.stage).toBe("download");
+  expect(tokenizer).toHaveBeenCalled();
+  expect(chat.get().loading.total).toBeGreaterThanOrEqual(weights.length);
+  response.socket.end();
+  await expect.poll(() => chat.get().loading).toBeUndefined();
+  answered.open();
+  expect((await result).text).toBe("From the spare.");
 });
 
 test("the default model is the Qwen3 preset, fetched from the hub's layout", async () => {

@@ -1,6 +1,6 @@
 import type { Engine, ModelRequest, Reply } from "../../core/engine.js";
 import { AgentError } from "../../core/values/errors.js";
-import type { EngineEvent } from "../../core/values/events.js";
+import type { EngineEvent, LoadProgress } from "../../core/values/events.js";
 import { spawn } from "../../runtime/tasks.js";
 import { ReplyReader } from "../../text/reply-reader.js";
 import { correctStrayCalls } from "../../text/stray-calls.js";
@@ -41,8 +41,15 @@ interface Instance {
   readonly connection: Connection;
   /** Set once the model has loaded. */
   prompter?: Prompter;
-  /** How many callers are waiting for the load. */
-  waiting: number;
+  /** The callers that are waiting for the load. */
+  readonly waiting: Set<Waiter>;
+  /** The latest report, for a caller that comes in the middle. */
+  progress?: LoadProgress;
+}
+
+interface Waiter {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: LoadProgress) => void;
 }
 
 const CANCELLED = "The download was cancelled.";
@@ -60,28 +67,39 @@ export function local(options: LocalOptions = {}): LocalEngine {
   function open(): Instance {
     if (current && !current.connection.isClosed) return current;
     const setup = place(options, preset).then((placement) => ({ ...placement, source }));
-    current = { connection: connect(setup, (progress) => spawn(() => onProgress?.(progress))), waiting: 0 };
-    return current;
+    const report = (progress: LoadProgress): void => {
+      instance.progress = progress;
+      for (const listener of [{ onProgress }, ...instance.waiting]) spawn(() => listener.onProgress?.(progress));
+    };
+    const instance: Instance = { connection: connect(setup, report), waiting: new Set() };
+    current = instance;
+    return instance;
   }
 
-  async function load(signal: AbortSignal | undefined): Promise<[Connection, Prompter]> {
+  async function load(waiter: Waiter): Promise<[Connection, Prompter]> {
+    const { signal } = waiter;
     signal?.throwIfAborted();
     const instance = open();
     const { connection } = instance;
-    instance.waiting++;
+    instance.waiting.add(waiter);
     try {
+      if (instance.progress && !instance.prompter) waiter.onProgress?.(instance.progress);
       const info = instance.prompter ? undefined : await connection.ask("load", undefined, { signal });
       if (info) instance.prompter ??= createPrompter(info, { parser, template, constrain });
       return [connection, instance.prompter as Prompter];
     } finally {
-      if (!--instance.waiting && !instance.prompter) connection.close(new AgentError("aborted", CANCELLED));
+      instance.waiting.delete(waiter);
+      if (!instance.waiting.size && !instance.prompter) connection.close(new AgentError("aborted", CANCELLED));
     }
   }
 
   async function generate(request: ModelRequest, emit: (event: EngineEvent) => void): Promise<Reply> {
     assertChoice(request);
     const { signal, tools, toolChoice, temperature, maxOutputTokens = 4096 } = request;
-    const [connection, prompter] = await load(signal);
+    const [connection, prompter] = await load({
+      signal,
+      onProgress: (progress) => emit({ type: "model_load", ...progress }),
+    });
     const reader = new ReplyReader({ parser: prompter.parser, tools, toolChoice }, request.stream ? emit : undefined);
     const generation = { ...prompter.write(request), temperature, maxOutputTokens, contextWindow, prefixCache };
     const { usage, isCutOff } = await connection.ask("generate", generation, {
@@ -114,7 +132,7 @@ export function local(options: LocalOptions = {}): LocalEngine {
     formatter: parser?.formatter?.bind(parser),
     tokenizer,
     generate,
-    load: async ({ signal } = {}) => void (await load(signal)),
+    load: async ({ signal } = {}) => void (await load({ signal })),
     unload,
     async clearCache() {
       await unload();

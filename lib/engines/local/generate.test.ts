@@ -173,6 +173,7 @@ test("thinking streams apart, is counted, and follows the setting", async () => 
 
 test("a template may open the thought itself", async () => {
   const engine = engineFor(thinker, { template: { user: ["", "\n"], assistant: ["<think>", "<|im_end|>"] } });
+  await engine.load();
   expect((await ask(engine, "Hi")).events.map(({ type }) => type)).toEqual([
     "thinking_delta",
     "thinking_delta",

@@ -1,19 +1,13 @@
 // What the engine and its worker say to each other.
 import type { ErrorInfo } from "../../core/values/errors.js";
+import type { LoadProgress } from "../../core/values/events.js";
 import type { JsonObject } from "../../core/values/json.js";
 import type { Usage } from "../../core/values/message.js";
 import type { Turn } from "../../text/templates.js";
 import type { Placement } from "./device.js";
 import type { Source } from "./source.js";
 
-export interface LoadProgress {
-  /** `start` is the wait between the last byte and the model being ready. A cached model has no `download`. */
-  readonly stage: "download" | "start" | "ready";
-  /** Bytes downloaded. */
-  readonly loaded: number;
-  /** Bytes to download. It grows as more files begin. */
-  readonly total: number;
-}
+export type { LoadProgress };
 
 export interface Setup extends Placement {
   readonly source: Source;
