@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createAgent, textOf } from "../dist/core/index.js";
 import { directoryWorkspace } from "../dist/node.js";
-import { listSessions } from "../dist/sessions/index.js";
+import { listSessions, partialJson } from "../dist/sessions/index.js";
 import { withTextTools, xmlParser } from "../dist/text/index.js";
 import { memoryWorkspace, workspaceTools } from "../dist/workspace/index.js";
 import { run } from "./adapters/tabagent.mjs";
@@ -72,6 +72,19 @@ const WORKLOADS = {
       const session = await createAgent({ engine, tools }).session();
       await session.send("go", { steps: 1 }).result;
       check(Number(session.messages[2].content[0].text) >= size - 1, "the call was cut");
+    };
+  },
+  "partial argument bytes, read at every delta"(size) {
+    const rows = Array.from({ length: size / 25 }, (_, id) => ({ id, name: "row" }));
+    const text = JSON.stringify({ rows });
+    return () => {
+      const json = partialJson();
+      let shown;
+      for (let at = 0; at < text.length; at += 20) {
+        json.push(text.slice(at, at + 20));
+        shown = json.value;
+      }
+      check(shown.rows.length === rows.length, "rows are missing");
     };
   },
   "files in memory"(size) {

@@ -5,6 +5,7 @@ const SIZES = {
   deltas: 20_000,
   "argument bytes": 200_000,
   "argument bytes, as text": 1_000_000,
+  "partial argument bytes, read at every delta": 200_000,
   "files in memory": 5000,
   "files on disk, in one folder": 2000,
   "files in one folder, by the simulated shell": 2000,

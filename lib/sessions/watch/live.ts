@@ -1,52 +1,50 @@
-import type { AgentEvent, Progress } from "../../core/values/events.js";
+import type { AgentEvent, LoadProgress, Progress } from "../../core/values/events.js";
 import type { Message } from "../../core/values/message.js";
+import { type Draft, emptyDraft, withGap, withInput, withText, withThinking } from "./draft.js";
 
-/** The reply in progress. A call's `input` is its JSON text so far. */
-export interface Draft {
-  readonly text: string;
-  readonly thinking: string;
-  readonly calls: readonly { readonly name: string; readonly input: string }[];
-}
+export type { Draft };
 
 /** What a run is doing that is not yet in the log. */
 export interface Live {
   readonly draft: Draft | undefined;
+  /** How far a local model has loaded, while the reply waits for it. */
+  readonly loading: LoadProgress | undefined;
   /** The tool calls that are running, by call id. */
   readonly activity: ReadonlyMap<string, ToolActivity>;
 }
 
-/** A running call. If it runs an agent, `messages`, `draft` and `activity` are that agent's. */
+/** A running call. If it runs an agent, `messages`, `draft`, `loading` and `activity` are that agent's. */
 export interface ToolActivity extends Live {
   readonly progress?: Progress;
   readonly messages: readonly Message[];
 }
 
-export const AT_REST: Live = { draft: undefined, activity: new Map() };
-const EMPTY_DRAFT: Draft = { text: "", thinking: "", calls: [] };
+export const AT_REST: Live = { draft: undefined, loading: undefined, activity: new Map() };
 const JUST_STARTED: ToolActivity = { ...AT_REST, messages: [] };
 
 /** Returns `live` itself if the event changes nothing. */
 export function advance<State extends Live>(live: State, event: AgentEvent): State {
-  const draft = live.draft ?? EMPTY_DRAFT;
+  // With no draft, the reply's start was missed.
+  const draft = (): Draft => live.draft ?? withGap(emptyDraft());
+  const showing = (draft: Draft | undefined): State => ({ ...live, draft, loading: undefined });
   switch (event.type) {
     case "step_start":
-      return { ...live, draft: EMPTY_DRAFT };
-    case "retry":
-      return event.callId || !live.draft ? live : { ...live, draft: EMPTY_DRAFT };
-    case "text_delta":
-      return { ...live, draft: { ...draft, text: draft.text + event.text } };
-    case "thinking_delta":
-      return { ...live, draft: { ...draft, thinking: draft.thinking + event.text } };
-    case "tool_input_delta": {
-      const calls = [...draft.calls];
-      // A tab that joins late has missed the earlier calls.
-      const index = Math.min(event.index, calls.length);
-      calls[index] = { name: event.name, input: (calls[index]?.input ?? "") + event.text };
-      return { ...live, draft: { ...draft, calls } };
+      return showing(emptyDraft());
+    case "model_load": {
+      const { stage, loaded, total } = event;
+      return { ...live, loading: stage === "ready" ? undefined : { stage, loaded, total } };
     }
+    case "retry":
+      return event.callId ? live : showing(live.draft && emptyDraft());
+    case "text_delta":
+      return showing(withText(draft(), event.text));
+    case "thinking_delta":
+      return showing(withThinking(draft(), event.text));
+    case "tool_input_delta":
+      return showing(withInput(draft(), event.index, event.name, event.text));
     case "message":
     case "step_end":
-      return { ...live, draft: undefined };
+      return showing(undefined);
     case "tool_start":
       return withCall(live, event.callId, () => JUST_STARTED);
     case "tool_progress": {
@@ -67,6 +65,13 @@ export function advance<State extends Live>(live: State, event: AgentEvent): Sta
     default:
       return live;
   }
+}
+
+/** For when events may have been missed. */
+export function afterGap<State extends Live>(live: State): State {
+  if (!live.draft && !live.activity.size) return live;
+  const activity = new Map(Array.from(live.activity, ([callId, call]) => [callId, afterGap(call)]));
+  return { ...live, draft: live.draft && withGap(live.draft), activity };
 }
 
 function withCall<State extends Live>(

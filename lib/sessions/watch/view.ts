@@ -8,7 +8,7 @@ import type { AgentEvent, Warning } from "../../core/values/events.js";
 import { addUsage, type Message, NO_USAGE, type Usage } from "../../core/values/message.js";
 import type { Pending } from "../../core/values/question.js";
 import { FrameStore } from "./frame-store.js";
-import { AT_REST, advance, type Live } from "./live.js";
+import { AT_REST, advance, afterGap, type Live } from "./live.js";
 
 export interface SessionSnapshot<App> extends Live {
   /** Missing until it has opened. */
@@ -62,6 +62,7 @@ export class SessionView<App> {
       (session) => {
         if (!following) return;
         this.#session = session;
+        this.#live = afterGap(this.#live);
         unsubscribe = session.subscribe((event) => this.#hear(event));
         this.frames.invalidate();
       },
