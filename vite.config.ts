@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import react from "@vitejs/plugin-react";
 import { defineConfig, type Plugin } from "vite";
 
-/** Serves dist/browser as ./tabagent/, untouched by the bundler, for public/embed.html. */
+/** Serves dist/browser as ./tabagent/, untouched by the bundler, for the pages in public/. */
 function scriptTagBundle(): Plugin {
   return {
     name: "script-tag-bundle",
@@ -17,7 +17,7 @@ function scriptTagBundle(): Plugin {
       });
     },
     writeBundle({ dir }) {
-      // That page runs no local model, and the demo has its own copy of the 43 MB runtime.
+      // Those pages run no local model, and the demo has its own copy of the 43 MB runtime.
       const filter = (path: string): boolean => !/^(local|\.)/.test(basename(path));
       cpSync("dist/browser", `${dir}/tabagent`, { recursive: true, filter });
     },

@@ -4,9 +4,7 @@ import { App } from "./app.js";
 import "./style/base.css";
 import "./style/layout.css";
 import "./style/connect.css";
-import "./style/chat.css";
-import "./style/cards.css";
-import "./style/composer.css";
+import "./style/assistant.css";
 import "./style/panels.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(

@@ -2,11 +2,11 @@ import { type ReactNode, useCallback, useEffect, useState, useSyncExternalStore 
 import { useSession } from "tabagent/react";
 import { type Connection, choose, nameOf } from "./agent/connection.js";
 import { type Kit, useAgent, useKit } from "./agent/use-agent.js";
-import { Chat } from "./chat/chat.js";
+import { Assistant } from "./assistant.js";
 import { Chooser } from "./connect/chooser.js";
 import { Panel, type PanelName } from "./panels/panel.js";
 import { Sessions } from "./panels/sessions.js";
-import { takeIntent, useSessionId } from "./route.js";
+import { takeOpening, useSessionId } from "./route.js";
 import { updateSettings, useSettings } from "./settings.js";
 import { IconButton } from "./ui/buttons.js";
 import { Dialog } from "./ui/dialog.js";
@@ -45,12 +45,11 @@ function Layout({ kit, isCurrent }: { kit: Kit; isCurrent: boolean }): ReactNode
   const closeDialog = useCallback(() => setDialog(undefined), []);
   const chooseModel = useCallback(() => setDialog("model"), []);
 
-  const { send, retry } = chat;
+  const { send } = chat;
   useEffect(() => {
-    const intent = isCurrent && takeIntent(id);
-    if (intent === "resume") retry();
-    else if (intent) send(intent.send);
-  }, [id, isCurrent, send, retry]);
+    const opening = isCurrent && takeOpening(id);
+    if (opening) send(opening);
+  }, [id, isCurrent, send]);
 
   const sessions = <Sessions agent={agent} currentId={id} onOpen={closeDialog} />;
   const panelContent = panel && <Panel name={panel} kit={kit} chat={chat} onChooseModel={chooseModel} />;
@@ -83,7 +82,7 @@ function Layout({ kit, isCurrent }: { kit: Kit; isCurrent: boolean }): ReactNode
             />
           ))}
         </div>
-        <Chat key={id} id={id} agent={agent} chat={chat} kit={kit} onChooseModel={chooseModel} />
+        <Assistant agent={agent} id={id} session={chat.session} kit={kit} onChooseModel={chooseModel} />
         <Notice />
       </main>
       {panel && isWide && (

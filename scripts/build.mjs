@@ -53,7 +53,10 @@ const localScript = {
   name: "use local.js",
   resolveId: (id) => (id.endsWith("/engines/local/index.js") ? { id: "./local.js", external: true } : null),
 };
-await bundle({ element: "./element/index.js" }, { plugins: [swap("local-engine.js", "element/local-script.js"), localScript] });
+await bundle(
+  { element: "./element/index.js" },
+  { plugins: [swap("local-engine.js", "element/local-script.js"), localScript] },
+);
 
 const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });

@@ -92,7 +92,7 @@ export function lacksKey(connection: Connection): boolean {
 
 /** Changes the model, and keeps the conversation. The tour has files of its own, so it gets a chat of its own. */
 export function choose(connection: Connection): void {
-  if (connection.kind === "tour") openSession(undefined, { send: TOUR_PROMPT });
+  if (connection.kind === "tour") openSession(undefined, TOUR_PROMPT);
   else if (getSettings().connection?.kind === "tour") openSession();
   updateSettings({ connection });
 }

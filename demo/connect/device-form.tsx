@@ -95,7 +95,7 @@ export function DeviceForm({ current, onChoose }: ChooserProps): ReactNode {
   );
 }
 
-export function LoadBar(): ReactNode {
+function LoadBar(): ReactNode {
   const progress = loadProgress.use();
   const download = progress?.stage === "download" ? progress : undefined;
   return (

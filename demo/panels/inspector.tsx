@@ -1,7 +1,6 @@
 import { memo, type ReactNode, useEffect, useMemo, useState } from "react";
 import { type Message, type Session, textOf, type Usage, type Warning } from "tabagent";
 import { type Inspection, inspections } from "../agent/inspection.js";
-import { Warnings } from "../chat/warnings.js";
 import { CopyButton } from "../ui/buttons.js";
 import { Code } from "../ui/code.js";
 import { formatCost, formatCount, formatTime } from "../ui/format.js";
@@ -34,7 +33,13 @@ export const Inspector = memo(({ session, messages, usage, warnings }: Inspector
         ) : (
           <p className="hint">The last request's steps and tools show here.</p>
         )}
-        <Warnings warnings={warnings} />
+        {warnings.length > 0 && (
+          <ul aria-label="Warnings" className="hint">
+            {warnings.map(({ message }) => (
+              <li key={message}>{message}</li>
+            ))}
+          </ul>
+        )}
       </section>
       <section>
         <h3>Token budget</h3>

@@ -4,16 +4,11 @@ const PATHS = {
   menu: "M4 7h16M4 12h16M4 17h16",
   plus: "M12 5v14M5 12h14",
   close: "M6 6l12 12M18 6L6 18",
-  send: "M12 19V5M6 11l6-6 6 6",
-  down: "M12 5v14M6 13l6 6 6-6",
-  stop: "M7 7h10v10H7z",
   check: "M5 13l4 4L19 7",
   chevron: "M9 6l6 6-6 6",
   copy: "M9 9h11v11H9zM5 15H4V4h11v1",
-  edit: "M4 20l1-4L16 5l3 3L8 19zM14 7l3 3",
   again: "M20 12a8 8 0 1 1-2.5-5.8M20 4v4.5h-4.5",
   fork: "M7 3v18M7 15c0-5 10-2 10-8V4M14 7l3-3 3 3",
-  image: "M4 5h16v14H4zM4 16l5-5 4 4 2-2 5 4M15.5 9h.01",
   folder: "M3 6h6l2 2h10v11H3z",
   file: "M6 3h8l4 4v14H6zM14 3v4h4",
   gauge: "M4 7h9M8 12h12M6 17h8",
@@ -27,7 +22,6 @@ const PATHS = {
   key: "M11 12a3.5 3.5 0 1 1-7 0 3.5 3.5 0 0 1 7 0zM11 12h10M17 12v3M20 12v2",
   server: "M4 5h16v6H4zM4 13h16v6H4zM7.5 8h.01M7.5 16h.01",
   play: "M8 5l11 7-11 7z",
-  alert: "M12 4l9 16H3zM12 10v4M12 17h.01",
 };
 
 export type IconName = keyof typeof PATHS;

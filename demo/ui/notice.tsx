@@ -1,4 +1,4 @@
-import type { ReactNode, SyntheticEvent } from "react";
+import type { ReactNode } from "react";
 import { observable } from "../observable.js";
 import { Icon } from "./icon.js";
 
@@ -14,20 +14,6 @@ export async function attempt(action: () => unknown): Promise<void> {
     // The person closed a picker.
     if ((error as Error).name !== "AbortError") notify((error as Error).message);
   }
-}
-
-const busy = new WeakSet<EventTarget>();
-
-/** A handler that ignores its button or form until the action is done, so that a double click acts once. */
-export function oneAtATime(action: () => unknown): (event: SyntheticEvent) => Promise<void> {
-  return async (event) => {
-    const { currentTarget } = event;
-    event.preventDefault();
-    if (busy.has(currentTarget)) return;
-    busy.add(currentTarget);
-    await attempt(action);
-    busy.delete(currentTarget);
-  };
 }
 
 export function Notice(): ReactNode {

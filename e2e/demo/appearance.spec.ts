@@ -23,7 +23,7 @@ for (const colorScheme of ["light", "dark"]) {
             [],
           );
           const overflowing = await page.evaluate(() =>
-            [...document.querySelectorAll("html, .scroller, dialog, .panel-content")]
+            [...document.querySelectorAll("html, .ta-scroller, dialog, .panel-content")]
               .filter((box) => box.scrollWidth > box.clientWidth)
               .map((box) => box.outerHTML.slice(0, 60)),
           );

@@ -140,14 +140,14 @@ test("tool cards show input, result and time, with a subagent nested, and the sh
   await demo.connect((await strict(script)).baseURL, HOSTED);
   await demo.say("go");
   await expect(page.getByRole("button", { name: /^delegate Find the tram Running/ })).toBeVisible();
-  await expect(page.locator(".nested")).toContainText(/grep.*In/s);
+  await expect(page.locator(".ta-nested")).toContainText(/grep.*In/s);
   hold.open();
   await demo.button("Allow once").click();
   await expect(demo.log).toContainText("ok 4");
   await page.reload();
   for (const name of [/^delegate .* \d+(\.\d)? m?s$/, /^grep tram/, /^bash/])
     await page.getByRole("button", { name }).click();
-  await expect(page.locator(".nested")).toContainText(/"pattern": "tram".*notes.md:4: - Book the tram tour/s);
+  await expect(page.locator(".ta-nested")).toContainText(/"pattern": "tram".*notes.md:4: - Book the tram tour/s);
   await expect(demo.log).toContainText("4 notes.md");
 });
 

@@ -6,7 +6,7 @@ const insecure = (url) => url.replace("127.0.0.1", "insecure.test");
 test("the script-tag page runs and keeps its session with no secure-context API", async ({ page, site, strict }) => {
   const server = await strict(playing({ calls: [call("get_time", { timeZone: "UTC" })] }));
   for (const reply of ["[get_time] ok 1", "ok 2"]) {
-    await page.goto(`${insecure(site)}/dist-demo/embed.html`);
+    await page.goto(`${insecure(site)}/dist-demo/plain.html`);
     await page.getByLabel("Base URL").fill(insecure(server.baseURL));
     await page.getByRole("button", { name: "Send" }).click();
     await expect(page.getByRole("log")).toContainText(reply);

@@ -15,7 +15,7 @@ test("a researched answer shows its searches, sources, images and cost", async (
   await expect(page.getByRole("article", { name: "You" })).toHaveCount(1);
   await expect(demo.log).toContainText("The model was asked again: Your reply was empty.");
 
-  await expect(answer.locator(".prose li")).toHaveText(["Take the tram uphill", "Walk down"]);
+  await expect(answer.locator(".ta-prose li")).toHaveText(["Take the tram uphill", "Walk down"]);
   await expect(answer.locator("strong")).toHaveText("the tram");
   const sources = answer.getByRole("list", { name: "Sources" });
   await expect(sources.getByRole("listitem")).toHaveText([

@@ -123,9 +123,9 @@ test("a chat is taken over from another tab, and the list shows how it stands", 
   await expect(demo.button("Take over")).toBeHidden();
   await expect(page.getByRole("alert")).toBeHidden();
   await expect(demo.log).toHaveText(/^go\s*Partly$/);
-  await page.reload();
-  await expect(row).toHaveText("goUnfinished");
-  await demo.button("Resume").click();
+  await page.goto("about:blank");
+  await expect(other.chats.getByRole("listitem")).toHaveText("goUnfinished");
+  await demo.open();
   await expect(other.log).toHaveText(/^go\s*ok 2$/);
   await expect(row).toHaveText("go");
 });

@@ -3,7 +3,7 @@ import { PNG } from "../support/image.ts";
 import { expect, playing, test } from "./demo.ts";
 
 const IMAGE = { name: "dot.png", mimeType: "image/png", buffer: Buffer.from(PNG, "base64") };
-const attach = (page, files) => page.locator(".composer input[type=file]").setInputFiles(files);
+const attach = (page, files) => page.locator(".ta-composer input[type=file]").setInputFiles(files);
 /** Both clicks come before the page can react to the first, as on a slow device. */
 const clickTwice = (button) => button.evaluate((element) => [element.click(), element.click()]);
 
@@ -42,7 +42,7 @@ test("typing during the tour gets an answer, and the tour goes on", async ({ pag
   await demo.button("Offline tour").click();
   await expect(demo.button("Stop")).toBeVisible();
   await demo.say("hello?");
-  await expect(page.locator(".scroller")).toContainText("hello?");
+  await expect(page.locator(".ta-scroller")).toContainText("hello?");
   await expect(demo.button("Allow once")).toBeVisible();
   await expect(demo.button("Stop")).toBeHidden();
   await demo.say("and now?");
@@ -68,13 +68,13 @@ test("a file dropped on the chat is attached if it is an image, and is otherwise
   strict,
 }) => {
   await demo.connect((await strict(playing())).baseURL);
-  const prevented = await page.getByText("What shall we work on?").evaluate((target) => {
+  const prevented = await page.getByText("What shall we work on?").evaluate((target, png) => {
     const dataTransfer = new DataTransfer();
-    dataTransfer.items.add(new File(["a"], "a.png", { type: "image/png" }));
+    dataTransfer.items.add(new File([Uint8Array.fromBase64(png)], "a.png", { type: "image/png" }));
     dataTransfer.items.add(new File(["b"], "b.csv", { type: "text/csv" }));
     const init = { dataTransfer, bubbles: true, cancelable: true };
     return ["dragover", "drop"].map((type) => !target.dispatchEvent(new DragEvent(type, init)));
-  });
+  }, PNG);
   expect(prevented).toEqual([true, true]);
   await expect(page.getByRole("list", { name: "Attached images" })).toHaveText("a.png");
   await expect(page.getByText("Add b.csv under Files")).toBeVisible();

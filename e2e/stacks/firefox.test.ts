@@ -41,7 +41,7 @@ describe.skipIf(!executablePath)("in Firefox", { timeout: 180_000 }, () => {
     );
     onTestFinished(server.close);
     const page = await browser.newPage();
-    await page.goto(`${site.url}/dist-demo/embed.html`);
+    await page.goto(`${site.url}/dist-demo/plain.html`);
     await page.$eval("[name=baseURL]", (input, value) => void Object.assign(input, { value }), server.baseURL);
     await press(page, "Send");
     await shows(page, "It is late.");

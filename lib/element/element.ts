@@ -11,7 +11,14 @@ import type { DomRenderer } from "./dom-renderer.js";
 import ownStyles from "./sheet.js";
 import { View } from "./view.js";
 
-const TEXTS = { provider: "provider", baseUrl: "base-url", model: "model", instructions: "instructions", session: "session", theme: "theme" };
+const TEXTS = {
+  provider: "provider",
+  baseUrl: "base-url",
+  model: "model",
+  instructions: "instructions",
+  session: "session",
+  theme: "theme",
+};
 const FLAGS = ["floating", "open"];
 /** These are properties. The last two may also be attributes that hold JSON. */
 const VALUES = ["agent", "tools", "renderers", "runOptions", "labels", "suggestions"];
@@ -143,7 +150,9 @@ export class TabAgentElement extends Base {
 
 function isTyping({ target, key, ctrlKey, metaKey }: KeyboardEvent): boolean {
   const isOurs = (target as Node).getRootNode() instanceof ShadowRoot;
-  return isOurs && (target as Element).matches("input, textarea") && !/^(Tab|Escape)$/.test(key) && !ctrlKey && !metaKey;
+  return (
+    isOurs && (target as Element).matches("input, textarea") && !/^(Tab|Escape)$/.test(key) && !ctrlKey && !metaKey
+  );
 }
 
 function fromJson(name: string, text: string | null): unknown {

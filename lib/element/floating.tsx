@@ -23,7 +23,7 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
   // In the top layer, where no ancestor's transform, overflow or z-index can reach it.
   useLayoutEffect(() => layer.current?.showPopover?.(), []);
   useLayoutEffect(() => {
-    element.open = tabNotes.get<boolean>(key) ?? element.open;
+    element.open ||= !!tabNotes.get(key);
   }, [key]);
   useLayoutEffect(() => {
     tabNotes.set(key, element.open);

@@ -19,7 +19,7 @@ export async function ownAgent(provider: string, baseURL: string, model: string)
 
 function engineOf(provider: string, baseURL: string, model: string): Engine | Promise<Engine> {
   const lacks = (what: string): AgentError => new AgentError("invalid_config", `<tab-agent> needs ${what}.`);
-  if (provider === "local") return localEngine({ model: model || undefined, baseURL: baseURL || undefined });
+  if (provider === "local") return localEngine({ model: model || undefined, hubURL: baseURL || undefined });
   if (!Object.hasOwn(HOSTED, provider)) throw lacks(`one of these providers: ${Object.keys(HOSTED).join(", ")}, local`);
   if (!model) throw lacks("a model attribute");
   if (!baseURL) throw lacks("a base-url attribute, such as that of your proxy, since it holds no key");

@@ -4,7 +4,9 @@ import { useAttach } from "./attachments.js";
 type Handler = (event: DragEvent) => void;
 
 /** Handlers that attach the files dropped on an element, and whether some are being held over it. */
-export function useDrop(sessionId: string): { isOver: boolean } & Record<`on${"DragOver" | "DragLeave" | "Drop"}`, Handler> {
+export function useDrop(
+  sessionId: string,
+): { isOver: boolean } & Record<`on${"DragOver" | "DragLeave" | "Drop"}`, Handler> {
   const attach = useAttach(sessionId);
   const [isOver, setOver] = useState(false);
   const onDrag: Handler = (event) => {

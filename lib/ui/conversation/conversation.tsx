@@ -85,7 +85,9 @@ export function Conversation(props: ConversationProps): ReactNode {
           </div>
           {chat.loading && <Download {...chat.loading} />}
           <div className="ta-stack" aria-live="polite">
-            <Warnings warnings={chat.warnings.filter(({ code }) => code !== "reply" || !showsEnding(messages.at(-1)))} />
+            <Warnings
+              warnings={chat.warnings.filter(({ code }) => code !== "reply" || !showsEnding(messages.at(-1)))}
+            />
             {steered.map((text, index) => (
               <p key={index} className="ta-hint ta-steered">
                 {fill(labels.steered, { text })}

@@ -110,7 +110,12 @@ function Footer({ message, branches }: { message: AssistantMessage; branches?: B
 }
 
 function Nested({ messages, activity, trail }: NestedProps): ReactNode {
-  const calls = { ...useContext(CallsContext), results: resultsIn(messages), pending: [], activity: activity?.activity };
+  const calls = {
+    ...useContext(CallsContext),
+    results: resultsIn(messages),
+    pending: [],
+    activity: activity?.activity,
+  };
   const replies = [...messages.filter((message) => message.role === "assistant"), activity?.draft];
   return (
     <CallsContext.Provider value={calls}>

@@ -4,7 +4,7 @@ import { call } from "../support/helpers.ts";
 import { listen } from "../support/serve.ts";
 
 async function send(page, baseURL) {
-  await page.goto("/dist-demo/embed.html");
+  await page.goto("/dist-demo/plain.html");
   await page.getByLabel("Base URL").fill(baseURL);
   await page.getByLabel("API key").fill("sk-test");
   await page.getByRole("button", { name: "Send" }).click();
