@@ -97,7 +97,8 @@ for (const [protocol, model, rules, field] of [
 
 test("calls see fresh props and state, while tools and messages keep their identity", async ({ page, strict }) => {
   const server = await strict(playing({ text: "Hi" }, add("tea", "jam"), add("Bo"), add("slowly")));
-  await load(page, server, { show: ["cart"], options: { concurrency: 1 } });
+  // The default store is in memory, and gives React no time to render by chance.
+  await load(page, server, { show: ["cart"], options: { concurrency: 1, store: undefined } });
   await send(page);
   await send(page, { owner: "Bo" });
   const added = "ok: Added for Bo";

@@ -5,6 +5,7 @@ export { exportHtml } from "./html.js";
 export { deleteSession, findSession, lastSession, listSessions } from "./list.js";
 export { exportSession, importSession } from "./transfer.js";
 export { renderTree, type SessionNode, sessionTree } from "./tree.js";
-export type { Draft, ToolActivity } from "./watch/live.js";
+export type { Draft } from "./watch/draft.js";
+export type { ToolActivity } from "./watch/live.js";
 export { type PartialOf, partialJson } from "./watch/partial.js";
 export { type SessionHandle, type SessionWatch, watchSession } from "./watch/watch.js";

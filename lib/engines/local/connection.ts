@@ -1,8 +1,9 @@
 import { AgentError } from "../../core/values/errors.js";
+import type { LoadProgress } from "../../core/values/events.js";
 import { inNode } from "../../runtime/builtin.js";
 import { onAbort } from "../../runtime/tasks.js";
 import { startThread, ThreadNotLoaded } from "../../runtime/thread.js";
-import type { FromWorker, Job, Jobs, LoadProgress, Setup, ToWorker } from "./protocol.js";
+import type { FromWorker, Job, Jobs, Setup, ToWorker } from "./protocol.js";
 
 interface Listeners {
   readonly signal?: AbortSignal;

@@ -1,10 +1,10 @@
 import { assertPositive } from "../../core/values/checks.js";
 import { AgentError } from "../../core/values/errors.js";
+import type { LoadProgress } from "../../core/values/events.js";
 import { assertParser, type ToolParser } from "../../text/parser.js";
 import type { ChatTemplate, TemplateName, TemplateSpec } from "../../text/templates.js";
 import { type Device, SUFFIXES } from "./device.js";
 import type { Dtype } from "./presets.js";
-import type { LoadProgress } from "./protocol.js";
 
 export interface LocalOptions {
   /** A hub id, the URL of a folder or, in Node, its path. Default: the first of `presets`. */

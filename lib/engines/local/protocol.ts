@@ -7,8 +7,6 @@ import type { Turn } from "../../text/templates.js";
 import type { Placement } from "./device.js";
 import type { Source } from "./source.js";
 
-export type { LoadProgress };
-
 export interface Setup extends Placement {
   readonly source: Source;
 }

@@ -2,8 +2,6 @@ import type { AgentEvent, LoadProgress, Progress } from "../../core/values/event
 import type { Message } from "../../core/values/message.js";
 import { type Draft, emptyDraft, withGap, withInput, withText, withThinking } from "./draft.js";
 
-export type { Draft };
-
 /** What a run is doing that is not yet in the log. */
 export interface Live {
   readonly draft: Draft | undefined;

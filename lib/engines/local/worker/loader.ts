@@ -1,8 +1,9 @@
 import type { PreTrainedModel } from "@huggingface/transformers";
 import { messageOf } from "../../../core/values/errors.js";
+import type { LoadProgress } from "../../../core/values/events.js";
 import { SUFFIXES } from "../device.js";
 import type { Dtype } from "../presets.js";
-import type { LoadProgress, Setup } from "../protocol.js";
+import type { Setup } from "../protocol.js";
 import { createDecoder, type Decoder } from "./decoder.js";
 import { lostGpu, outOfMemory } from "./failure.js";
 import { type Files, openFiles, readJson } from "./files.js";
