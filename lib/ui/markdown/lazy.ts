@@ -1,0 +1,22 @@
+import { useEffect, useState } from "react";
+
+/** Gives a hook that loads a module when it is first wanted. The hook gives nothing until then, or if the load fails. */
+export function lazyModule<Module>(load: () => Promise<Module>): (isWanted: boolean) => Module | undefined {
+  let loading: Promise<void> | undefined;
+  let loaded: Module | undefined;
+  return function useModule(isWanted) {
+    const [, setArrived] = useState(false);
+    const module = loaded;
+    useEffect(() => {
+      if (!isWanted || module) return;
+      loading ??= load().then(
+        (result) => {
+          loaded = result;
+        },
+        (error: unknown) => console.warn("tabagent: code or maths is shown as plain text.", error),
+      );
+      void loading.then(() => setArrived(true));
+    }, [isWanted, module]);
+    return isWanted ? module : undefined;
+  };
+}
