@@ -48,18 +48,20 @@ for (const [name, alias] of Object.entries(ALIASES)) {
     test("draws a reply with no axe finding, in light and dark", async ({ page, context }) => {
       await showSample(page);
       await expect(page.locator(".ta-tex")).toHaveText(["\\(\\nonsense{\\)"]);
+      await page.locator("mtable").last().scrollIntoViewIfNeeded();
+      await expect(page.locator("mtable").last()).toBeInViewport({ ratio: 0.9 });
       await expect(page.locator("td br")).toHaveCount(1);
       await expect(page.getByRole("link")).toHaveText(["the site", "https://empty.test"]);
       await expect(page.locator("li:dir(rtl)")).toHaveCount(2);
       await context.grantPermissions(["clipboard-read", "clipboard-write"]);
       await page.getByRole("button", { name: "Copy code" }).click();
       expect(await page.evaluate(() => navigator.clipboard.readText())).toMatch(/^\/\/ Adds up\n.*\n}\n$/s);
-      expect(await page.evaluate(() => violations.splice(0))).toEqual([]);
       for (const colorScheme of ["light", "dark"]) {
         await page.emulateMedia({ colorScheme });
-        expect((await new AxeBuilder({ page }).include("main").analyze()).violations).toEqual([]);
+        expect(
+          (await new AxeBuilder({ page }).options({ preload: false }).include("main").analyze()).violations,
+        ).toEqual([]);
       }
-      await page.evaluate(() => violations.splice(0)); // Those of axe itself.
     });
 
     test("loads the highlighter and the typesetter on use, and does without them", async ({ page }) => {
@@ -113,6 +115,9 @@ for (const [name, alias] of Object.entries(ALIASES)) {
       }, long);
       expect(selected).toBe("mean");
       expect(streamed).toBe(whole);
+      expect((await new AxeBuilder({ page }).options({ preload: false }).include("main").analyze()).violations).toEqual(
+        [],
+      );
     });
   });
 }

@@ -14,15 +14,29 @@ interface Place {
 }
 
 export function BlocksView({ blocks, isTip, sharesDirection }: Place & { blocks: Blocks }): ReactNode {
-  return blocks.map((chunk, index) => (
-    <Chunk
-      key={index}
-      blocks={chunk}
-      isTip={isTip && index === blocks.length - 1}
-      sharesDirection={sharesDirection && index === 0}
-    />
-  ));
+  return boxed(
+    blocks.map((chunk, index) => (
+      <Chunk
+        key={index}
+        blocks={chunk}
+        isTip={isTip && index === blocks.length - 1}
+        sharesDirection={sharesDirection && index === 0}
+      />
+    )),
+  );
 }
+
+/** Gives each chunk after the first a box, so that the browser lays out only the last one again. */
+const boxed = (chunks: ReactNode[]): ReactNode[] =>
+  chunks.map((chunk, index) =>
+    index ? (
+      <div key={index} className="ta-more" role="none">
+        {chunk}
+      </div>
+    ) : (
+      chunk
+    ),
+  );
 
 const Chunk = memo(function Chunk({ blocks, isTip, sharesDirection }: Place & { blocks: readonly Block[] }): ReactNode {
   return blocks.map((block, index) => (
@@ -70,7 +84,7 @@ const BlockView = memo(function BlockView({ block, isTip, sharesDirection }: Pla
     case "list":
       return <ListView list={block} isTip={isTip} />;
     case "table":
-      return <TableView table={block} />;
+      return <TableView table={block} isGrowing={isGrowing} />;
     case "rule":
       return <hr />;
   }
@@ -90,7 +104,14 @@ function ListView({ list: { start, items }, isTip }: Place & { list: List }): Re
   const chunks = items.map((chunk, index) => (
     <Items key={index} items={chunk} isTip={isTip && index === items.length - 1} />
   ));
-  return start === undefined ? <ul>{chunks}</ul> : <ol start={start}>{chunks}</ol>;
+  const role = items.length > 1 ? "list" : undefined; // It says that the items in boxes are the list's own.
+  if (start === undefined) return <ul role={role}>{boxed(chunks)}</ul>;
+  const lastNumber = items.reduce((number, chunk) => number + chunk.length, start - 1);
+  return (
+    <ol role={role} start={start} className={lastNumber > 99 ? "ta-long-numbers" : undefined}>
+      {boxed(chunks)}
+    </ol>
+  );
 }
 
 const Items = memo(function Items({ items, isTip }: Place & { items: readonly Item[] }): ReactNode {

@@ -6,6 +6,8 @@ import { type Cutter, usePieces } from "./pieces.js";
 
 const useHighlighter = lazyModule(() => import("./highlight.js"));
 
+const PIECE_LENGTH = 600;
+
 type Highlighter = typeof import("./highlight.js");
 
 export function CodeBlock({ code, language }: { code: string; language: string }): ReactNode {
@@ -20,7 +22,7 @@ export function CodeBlock({ code, language }: { code: string; language: string }
     },
     [highlighter, name],
   );
-  const pieces = usePieces(code, cut);
+  const pieces = usePieces(code, cut, PIECE_LENGTH);
   return (
     <div className="ta-code-block" dir="ltr">
       <div className="ta-code-header">

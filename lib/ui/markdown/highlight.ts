@@ -100,7 +100,8 @@ export function tokenize(code: string, language: string, embedded = ""): Token[]
   const grammar = LANGUAGES[language];
   if (!grammar || TOO_LONG.test(code)) return [{ text: code }];
   const tokens: Token[] = [];
-  const add = (text: string, type?: ShjToken): void => {
+  const add = (text: string, found?: ShjToken): void => {
+    const type = found === "oper" ? undefined : found; // Operators have no colour, so they need no element.
     const last = tokens.at(-1);
     if (last && last.type === type) last.text += text;
     else if (text) tokens.push({ text, type });
@@ -132,7 +133,8 @@ export function cutCode(code: string, language: string, embedded: string): numbe
   let cutAt = 0;
   for (const { text, type } of tokenize(code, language, embedded)) {
     const lineEnd = text.lastIndexOf("\n") + 1;
-    if (lineEnd && type !== "str" && type !== "cmnt") cutAt = offset + lineEnd;
+    const endsComment = lineEnd === text.length && offset + lineEnd < code.length; // A line comment holds its newline.
+    if (lineEnd && type !== "str" && (type !== "cmnt" || endsComment)) cutAt = offset + lineEnd;
     offset += text.length;
   }
   return cutAt || (code.length < MAX_PIECE ? 0 : code.lastIndexOf("\n") + 1);

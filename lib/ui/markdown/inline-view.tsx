@@ -21,11 +21,14 @@ export const InlineText = memo(function InlineText({ text, isGrowing }: TextProp
   return draw(readInlines(text, isGrowing).nodes, false);
 });
 
+/** Longer than any usual paragraph, since a line ends at each cut while the paragraph grows. */
+const PIECE_LENGTH = 2000;
+
 const cutProse: Cutter = (start) => readInlines(start, true).cutAt;
 
 /** Text of any length. */
 export function LongText({ text, isGrowing }: TextProps): ReactNode {
-  const pieces = usePieces(text.trimEnd(), cutProse);
+  const pieces = usePieces(text.trimEnd(), cutProse, PIECE_LENGTH);
   return pieces.map((piece, index) => {
     const isLast = index === pieces.length - 1;
     // A space after a mark says what the mark is, so the last piece keeps it until the text is complete.

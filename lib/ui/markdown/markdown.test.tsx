@@ -138,23 +138,24 @@ test("a long text is cut between marks, in the same places however it arrives, a
     looked += start.length;
     return readInlines(start, true).cutAt;
   };
-  const split = createSplitter(cut);
+  const split = createSplitter(cut, 2000);
   for (let length = 0; length < text.length; length += 17) split(text.slice(0, length));
   expect(looked).toBeLessThan(text.length * 1.1);
-  expect(split(text)).toEqual(createSplitter(cut)(text));
+  expect(split(text)).toEqual(createSplitter(cut, 2000)(text));
   expect(split(text).length).toBeGreaterThan(20);
   expect(visible(text)).toBe(text.replace(/[*`]/g, "").trim());
 });
 
 test("code is not cut inside a comment, and a script is coloured before it closes", () => {
   expect(cutCode("a;\nb;\n/* c\nd\n", "js", "")).toBe(6);
+  expect(cutCode("a; // b\nc", "js", "")).toBe(8);
   expect(tokenize("<script>\nconst a", "html")).toContainEqual({ text: "const", type: "kwd" });
 });
 
 test("highlighting keeps every character", () => {
   const languages = fc.constantFrom(..."js ts py sh html md yaml css c rs sql diff json php constructor".split(" "));
   const code = fc.string({
-    unit: fc.constantFrom(..."\"'`/*#\\${}<>:=- \na1", "<script>", "</script>"),
+    unit: fc.constantFrom(..."\"'`/*#\\{}$<>:=- \na1", "<script>", "</script>"),
     size: "medium",
   });
   fc.assert(

@@ -2,12 +2,22 @@ import { memo, type ReactNode } from "react";
 import { InlineText } from "./inline-view.js";
 import type { Alignment, Row, Table } from "./syntax/tree.js";
 
+/** A browser sizes columns by measuring every row, so a longer table has equal columns until it is complete. */
+const MAX_CHUNKS_MEASURED = 4;
+
 const classOf = (alignment: Alignment): string | undefined => alignment && `ta-align-${alignment}`;
 
-export function TableView({ table: { alignments, header, rows } }: { table: Table }): ReactNode {
+export function TableView({
+  table: { alignments, header, rows },
+  isGrowing,
+}: {
+  table: Table;
+  isGrowing: boolean;
+}): ReactNode {
+  const isSliced = isGrowing && rows.length > MAX_CHUNKS_MEASURED;
   return (
     <div className="ta-table" dir="auto" tabIndex={0}>
-      <table>
+      <table className={isSliced ? "ta-sliced" : undefined}>
         <thead>
           <tr>
             {header.map((text, column) => {

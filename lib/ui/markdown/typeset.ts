@@ -15,6 +15,8 @@ const { __renderToMathMLTree: buildTree } = temml as unknown as {
 };
 
 const MAX_SOURCE_LENGTH = 10_000;
+const MAX_LENGTH_WITH_MACROS = 600;
+const HUNDREDS_OF_COLUMNS = /at\*?\}\s*\{\d{3}/;
 const MAX_NODES = 20_000;
 const MAX_DEPTH = 100;
 const LIMITS = { trust: false, throwOnError: true, maxExpand: 500, maxSize: [20, 200] };
@@ -30,9 +32,12 @@ export function typeset(tex: string, isDisplay: boolean): Node | undefined {
   }
 }
 
-/** `maxExpand` counts expansions and not their size, which a macro that repeats its argument doubles each time. */
-const mayExplode = (tex: string): boolean =>
-  /\\[ex]def/.test(tex) || /#(\d)[\s\S]*#\1/.test(tex) || /at\*?\}\s*\{\d{3}/.test(tex);
+/** `maxExpand` counts expansions and not their size, which a long macro, or one that repeats its argument, makes huge. */
+function mayExplode(tex: string): boolean {
+  const definesMacros = /\\(?:g?def|\w+command)\b/.test(tex);
+  if (definesMacros && (tex.length > MAX_LENGTH_WITH_MACROS || /#(\d)[\s\S]*#\1/.test(tex))) return true;
+  return /\\[ex]def/.test(tex) || HUNDREDS_OF_COLUMNS.test(tex);
+}
 
 /** Fits a tree to the page, and gives its size. */
 function adapt(node: MathNode, depth: number): number {
