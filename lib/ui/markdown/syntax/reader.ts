@@ -1,3 +1,5 @@
+// This folder reads Markdown into a tree, a line at a time, and knows nothing of React. It follows CommonMark and
+// GitHub's extensions, adds maths, and can read a text whose end is still being written.
 import { addLine } from "./blocks.js";
 import { isUndecided } from "./lines.js";
 import type { Blocks } from "./tree.js";
