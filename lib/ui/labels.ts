@@ -70,6 +70,7 @@ export const ENGLISH = {
   toolRunning: "Running",
   toolProgress: "{done} of {total}",
   toolWaiting: "Waiting for you",
+  toolUnmounted: "Waiting for its part of the page",
   toolUnfinished: "Not finished",
   toolFailed: "Failed",
   toolInvalid: "Invalid call",

@@ -9,8 +9,14 @@ import { useSurroundings } from "../surroundings.js";
 /** A run that starts or ends here can look like another tab's for a moment. */
 const SETTLE_MS = 1000;
 
+interface RunBannerProps {
+  chat: SessionHandle;
+  runsCommand: boolean;
+  onAction(): void;
+}
+
 /** Says why the chat is not going on here, and offers the way on. */
-export function RunBanner({ chat, runsCommand }: { chat: SessionHandle; runsCommand: boolean }): ReactNode {
+export function RunBanner({ chat, runsCommand, onAction }: RunBannerProps): ReactNode {
   const { labels } = useSurroundings();
   const { status, pending, error, runsElsewhere, retry } = chat;
   const isElsewhere = useSettled(runsElsewhere && !runsCommand, SETTLE_MS);
@@ -18,11 +24,15 @@ export function RunBanner({ chat, runsCommand }: { chat: SessionHandle; runsComm
   const isInterrupted = useSettled(status === "unfinished", SETTLE_MS / 2);
   const isAtLimit = status === "paused" && !pending.length;
 
+  const goOn = (takeOver?: boolean): Promise<unknown> => {
+    onAction();
+    return retry({ takeOver });
+  };
   const banner = (text: string, label: string | false, takeOver?: boolean): ReactNode => (
     <div role={error && !takeOver ? "alert" : "status"} className="ta-banner" part="banner">
       <Icon name="alert" />
       <p dir="auto">{text}</p>
-      {label && <Button key={label} label={label} action={() => retry({ takeOver })} />}
+      {label && <Button key={label} label={label} action={() => goOn(takeOver)} />}
     </div>
   );
   if (isElsewhere) return banner(labels.elsewhere, labels.takeOver, true);

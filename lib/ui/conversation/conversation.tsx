@@ -39,11 +39,21 @@ export function Conversation(props: ConversationProps): ReactNode {
   const onEvent = useLatest(props.onEvent);
   useEffect(() => session?.subscribe((event) => event.type !== "change" && onEvent.current?.(event)), [session]);
 
+  /** For a control that is about to go, and would take the focus with it. */
+  const keepFocus = useCallback(() => {
+    if (!focusBox(box.current)) scroller.current?.focus({ preventScroll: true });
+  }, []);
+  const toLatest = (): void => {
+    keepFocus();
+    follow();
+  };
+  const suggest = (text: string): Promise<unknown> => {
+    keepFocus();
+    return submit(text, []);
+  };
   const answer = useCallback<typeof chat.answer>(
     (pendingId, value) => {
-      // The card is about to go, and would take the focus with it.
-      if (!focusBox(box.current)) scroller.current?.focus({ preventScroll: true });
-      follow();
+      toLatest();
       return chat.answer(pendingId, value);
     },
     [chat.answer, follow],
@@ -72,7 +82,7 @@ export function Conversation(props: ConversationProps): ReactNode {
               <h2>{labels.greeting}</h2>
               {labels.intro && <p>{labels.intro}</p>}
               {suggestions?.map((text) => (
-                <Button key={text} part="suggestion" dir="auto" label={text} action={() => submit(text, [])} />
+                <Button key={text} part="suggestion" dir="auto" label={text} action={() => suggest(text)} />
               ))}
             </div>
           )}
@@ -97,11 +107,11 @@ export function Conversation(props: ConversationProps): ReactNode {
               <PendingCard key={item.id} pending={item} objection={whyNotAllow?.(item)} onAnswer={answer} />
             ))}
           </div>
-          <RunBanner chat={chat} runsCommand={runsCommand} />
+          <RunBanner chat={chat} runsCommand={runsCommand} onAction={keepFocus} />
         </div>
       </div>
       <div className="ta-dock">
-        {!isFollowing && <Button icon="down" label={labels.latest} className="ta-to-latest" action={follow} />}
+        {!isFollowing && <Button icon="down" label={labels.latest} className="ta-to-latest" action={toLatest} />}
         {props.children && <div className="ta-app">{props.children}</div>}
         {session && host && <Widgets widgets={host.widgets(session)} />}
         <Composer

@@ -119,6 +119,7 @@ function describeResult({ error, durationMs: ms }: ToolMessage, labels: Labels):
 function describeProgress(activity: ToolActivity | undefined, labels: Labels): string {
   if (!activity) return labels.toolUnfinished;
   const { message, stage, data } = activity.progress ?? {};
+  if (stage === "unmounted") return labels.toolUnmounted;
   const { progress: done, total } = Object(data); // As an MCP server reports it.
   return message ?? stage ?? (total ? fill(labels.toolProgress, { done, total }) : labels.toolRunning);
 }
