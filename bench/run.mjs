@@ -15,7 +15,7 @@ const SECTIONS = {
   storage: "storage",
   scaling: "scaling",
   heap: "scaling",
-  demo: "demo",
+  chat: "chat/index",
 };
 
 const args = process.argv.slice(2);
