@@ -1,13 +1,10 @@
 // Each function runs in the page on the chat's log, so it can use nothing from around it.
 
-/** Starts to note frames. `look()` gives those since the last look, and the newest mark of the reply that is drawn. */
+/**
+ * Reports the times of frames and the newest mark of the reply that is drawn, up to ten times a second.
+ * The page does the telling, since a busy one answers questions seconds late.
+ */
 export function watch(log) {
-  const frames = [];
-  requestAnimationFrame(function note(time) {
-    frames.push(performance.timeOrigin + time);
-    requestAnimationFrame(note);
-  });
-
   // Only the end of the log is read, so that a look costs the same however long the reply is.
   const TAIL = 600;
   function newestMark() {
@@ -18,7 +15,18 @@ export function watch(log) {
     }
     return Number([...tail.matchAll(/ref(\d+)x/g)].at(-1)?.[1] ?? -1);
   }
-  window.look = () => ({ frames: frames.splice(0), mark: newestMark() });
+
+  const frames = [];
+  let toldAt = 0;
+  requestAnimationFrame(function note(time) {
+    const at = Date.now();
+    frames.push(performance.timeOrigin + time);
+    if (at - toldAt >= 100) {
+      toldAt = at;
+      window.report(JSON.stringify({ at, frames: frames.splice(0), mark: newestMark() }));
+    }
+    requestAnimationFrame(note);
+  });
 }
 
 export function countHistory(log) {

@@ -3,22 +3,24 @@ import { countHistory, watch } from "./probe.page.mjs";
 import { visit } from "./visit.mjs";
 
 const LIMIT_MS = 25_000;
-const LOOK_EVERY_MS = 100;
+const SAMPLE_EVERY_MS = 100;
 /** Lets the work of opening the chat end before the clock starts, and that of ending the reply before it stops. */
 const SETTLE_MS = 1000;
 
-/** The main thread's CPU time when `deltas` had been drawn, between the two looks on either side. */
-function cpuAt(looks, deltas) {
-  const index = looks.findIndex((look) => look.deltas >= deltas);
-  const [before, after] = [looks[index - 1], looks[index]];
-  return before.cpuMs + ((after.cpuMs - before.cpuMs) * (deltas - before.deltas)) / (after.deltas - before.deltas);
+/** The field `y` where the rising field `x` first reaches `value`, on a line between the points on either side. */
+function interpolate(points, x, value, y) {
+  const index = points.findIndex((point) => point[x] >= value);
+  if (index <= 0) return points.at(index)[y];
+  const [before, after] = [points[index - 1], points[index]];
+  return before[y] + ((after[y] - before[y]) * (value - before[x])) / (after[x] - before[x]);
 }
 
 /** CPU per delta between two counts of deltas, or nothing if the chat drew that part in a leap or never finished it. */
-function costBetween(looks, from, to) {
-  const steps = new Set(looks.map(({ deltas }) => deltas).filter((deltas) => deltas > from && deltas < to));
-  if (steps.size < 2 || looks.at(-1).deltas < to) return undefined;
-  return (cpuAt(looks, to) - (from ? cpuAt(looks, from) : looks[0].cpuMs)) / (to - from);
+function costBetween(progress, cpuAt, from, to) {
+  const steps = new Set(progress.map(({ deltas }) => deltas).filter((deltas) => deltas > from && deltas < to));
+  if (steps.size < 2 || progress.at(-1).deltas < to) return undefined;
+  const [before, after] = [from, to].map((deltas) => cpuAt(interpolate(progress, "deltas", deltas, "at")));
+  return (after - before) / (to - from);
 }
 
 /** The longest frame may come after `end`, when the chat stores the reply and draws it for the last time. */
@@ -40,52 +42,54 @@ export function whileStreaming(contestant, script) {
   const { deltasAtMark } = script.reply;
   const total = deltasAtMark.at(-1);
   return visit(contestant, script, async ({ page, log, seen, send, checkReply }) => {
+    const frameTimes = [];
+    const looks = [];
     const cdp = await page.context().newCDPSession(page);
     await cdp.send("Performance.enable");
-    const frameTimes = [];
-    async function look() {
-      const { result } = await cdp.send("Runtime.evaluate", { expression: "look()", returnByValue: true });
-      const { metrics } = await cdp.send("Performance.getMetrics");
-      frameTimes.push(...result.value.frames);
-      const cpuMs = metrics.find(({ name }) => name === "ThreadTime").value * 1000;
-      return { at: Date.now(), cpuMs, deltas: deltasAtMark[result.value.mark] ?? 0 };
+    await cdp.send("Runtime.enable");
+    await cdp.send("Runtime.addBinding", { name: "report" });
+    cdp.on("Runtime.bindingCalled", ({ name, payload }) => {
+      if (name !== "report") return;
+      const { at, frames, mark } = JSON.parse(payload);
+      frameTimes.push(...frames);
+      if (mark >= 0) looks.push({ at, deltas: deltasAtMark[mark] });
+    });
+
+    const cpu = [];
+    async function sampleCpu() {
+      const { metrics } = await cdp.send("Performance.getMetrics"); // Chromium interrupts a script to answer this.
+      cpu.push({ at: Date.now(), ms: metrics.find(({ name }) => name === "ThreadTime").value * 1000 });
     }
+    const cpuAt = (time) => interpolate(cpu, "at", time, "ms");
 
     await sleep(SETTLE_MS);
     const historyDrawn = await log.evaluate(countHistory);
     await log.evaluate(watch);
     await send();
     const sentAt = Date.now();
-    while (!seen.firstDeltaAt) {
-      if (Date.now() - sentAt > LIMIT_MS) throw new Error("The chat made no request.");
-      await sleep(1);
+    const findFinish = () => looks.find(({ deltas }) => deltas === total);
+    while (!findFinish() && Date.now() - (seen.firstDeltaAt ?? sentAt) < LIMIT_MS) {
+      await Promise.all([sampleCpu(), sleep(SAMPLE_EVERY_MS)]);
     }
+    const finish = findFinish();
+    const [start, end] = [seen.firstDeltaAt, finish?.at ?? Date.now()];
+    await sampleCpu();
 
-    const start = seen.firstDeltaAt;
-    const looks = [{ ...(await look()), deltas: 0 }];
-    const limit = sleep(LIMIT_MS, undefined, { ref: false }); // A blocked page answers no look.
-    while (looks.at(-1).deltas < total) {
-      const next = await Promise.race([sleep(LOOK_EVERY_MS).then(look), limit]);
-      if (!next) break;
-      looks.push(next);
-    }
-    const last = looks.at(-1);
-    const end = last.deltas === total ? last.at : Date.now();
-    if (last.deltas === total) {
-      await sleep(SETTLE_MS);
-      await look();
-      await checkReply();
-    } else frameTimes.push(end); // The frame that it was stopped in counts too.
+    // The checks come after the frames are counted, since they take a long one themselves.
+    if (finish) await sleep(SETTLE_MS);
+    const frames = framesOf([...frameTimes, ...(finish ? [] : [end])], start, end);
     checkRequests(seen, script.history);
+    if (finish) await checkReply();
 
+    const progress = [{ at: start, deltas: 0 }, ...looks.filter(({ at }) => at <= end)];
     return {
       historyDrawn,
-      drawnShare: last.deltas / total,
+      drawnShare: progress.at(-1).deltas / total,
       seconds: (end - start) / 1000,
-      busyShare: looks.length < 2 ? 1 : (last.cpuMs - looks[0].cpuMs) / (last.at - looks[0].at),
-      ...framesOf(frameTimes, start, end),
-      firstFifthMs: costBetween(looks, 0, total / 5),
-      lastFifthMs: costBetween(looks, total - total / 5, total),
+      busyShare: (cpuAt(end) - cpuAt(start)) / (end - start),
+      ...frames,
+      firstFifthMs: costBetween(progress, cpuAt, 0, total / 5),
+      lastFifthMs: costBetween(progress, cpuAt, total - total / 5, total),
     };
   });
 }

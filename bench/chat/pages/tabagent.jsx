@@ -6,6 +6,5 @@ import { Chat } from "../../../dist/ui/index.js";
 
 const engine = openai({ model: "house-model", baseURL: `${location.origin}/api/llm` });
 const agent = createAgent({ engine, store: indexedDbStore() });
-const session = await agent.session("bench");
 
-createRoot(document.getElementById("app")).render(<Chat agent={agent} session={session} />);
+createRoot(document.getElementById("app")).render(<Chat agent={agent} session="bench" />);
