@@ -22,8 +22,10 @@ export function hostSite(files, model, policy = POLICY) {
     const path = request.url.split("?")[0];
     if (path.startsWith("/api/llm")) {
       const { method, headers } = request;
-      const upstream = forward(model.baseURL + request.url.slice(8), { method, headers }, (reply) =>
-        reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
+      const upstream = forward(
+        model.url + request.url.replace(/^\/api\/llm(?=\/v1)/, "").replace("/api/llm", "/v1"),
+        { method, headers },
+        (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers)),
       );
       request.pipe(upstream).on("error", () => response.destroy());
       return response.on("close", () => upstream.destroy());

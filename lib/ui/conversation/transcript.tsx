@@ -3,7 +3,7 @@ import type { Agent } from "../../core/agent.js";
 import type { Session } from "../../core/session.js";
 import { lazy } from "../../core/values/lazy.js";
 import type { Message } from "../../core/values/message.js";
-import type { Draft } from "../../sessions/watch/live.js";
+import type { Draft } from "../../sessions/watch/draft.js";
 import { Button } from "../controls/buttons.js";
 import { fill } from "../labels.js";
 import type { Branches } from "../messages/calls.js";
@@ -14,6 +14,10 @@ import { resumeOnOpen } from "./use-resume.js";
 
 /** A long session shows its end at first, so it opens as fast as a short one. */
 const PAGE = 100;
+
+/** Messages are drawn in groups, so that the browser passes over each finished group in one step. */
+const groupOf = (index: number): number => Math.floor(index / 50);
+const Group = memo(({ children }: { children: ReactNode }): ReactNode => <div className="ta-group">{children}</div>);
 
 const loadForks = lazy(() => import("../../sessions/fork.js"));
 
@@ -49,15 +53,20 @@ export const Transcript = memo(({ agent, session, messages, draft, onOpen }: Tra
   const end = messages.length - (draft && last?.role === "assistant" && last.finishReason === "error" ? 1 : 0);
 
   // A reply's key is its place, so that the draft and its finished message are one component, and nothing is redrawn.
-  const finished = useMemo(
-    () =>
-      messages.slice(first, end).flatMap((message, offset) => {
-        if (message.role === "tool") return [];
-        if (message.role === "user") return <UserTurn key={message.id} message={message} onEdit={branches.edit} />;
-        return <Reply key={first + offset} reply={message} trail={trail} branches={branches} />;
-      }),
-    [messages, first, end, trail, branches],
-  );
+  const groups = useMemo(() => {
+    const made: ReactNode[][] = [];
+    for (let index = first; index < end; index++) {
+      const message = messages[index];
+      const group = made[groupOf(index)] ?? [];
+      made[groupOf(index)] = group;
+      if (message?.role === "user") group.push(<UserTurn key={message.id} message={message} onEdit={branches.edit} />);
+      if (message?.role === "assistant")
+        group.push(<Reply key={index} reply={message} trail={trail} branches={branches} />);
+    }
+    return made;
+  }, [messages, first, end, trail, branches]);
+  const shown = groups.slice();
+  if (draft) shown[groupOf(end)] = [...(shown[groupOf(end)] ?? []), <Reply key={end} reply={draft} trail={trail} />];
 
   return (
     <>
@@ -68,7 +77,9 @@ export const Transcript = memo(({ agent, session, messages, draft, onOpen }: Tra
           onClick={() => setWanted(first - PAGE)}
         />
       )}
-      {draft ? [...finished, <Reply key={end} reply={draft} trail={trail} />] : finished}
+      {shown.flatMap((group, place) => (
+        <Group key={place}>{group}</Group>
+      ))}
     </>
   );
 });

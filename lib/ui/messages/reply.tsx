@@ -6,7 +6,7 @@ import {
   type Message,
   textOf,
 } from "../../core/values/message.js";
-import type { Draft } from "../../sessions/watch/live.js";
+import type { Draft } from "../../sessions/watch/draft.js";
 import { Button, CopyButton } from "../controls/buttons.js";
 import { Icon } from "../controls/icon.js";
 import { Picture } from "../controls/picture.js";
