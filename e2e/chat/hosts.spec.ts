@@ -56,6 +56,7 @@ for (const [host, colorScheme] of [
         await look("empty");
         await page.locator("[part=suggestion]").first().click();
         await expect(chat.button("Allow once")).toBeVisible();
+        await expect(page.getByRole("button", { name: /^Find the order A-1042/ })).toBeVisible();
         await look("approval");
         await chat.button("Allow once").click();
         await expect(chat.button("Regenerate")).toBeVisible();

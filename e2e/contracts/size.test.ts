@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { loadedByTag } from "../../bench/chat/size.mjs";
 import { loadedOverConversation } from "../../bench/size.mjs";
 
 test.each(["house-model", "gpt-4o", "gpt-5.4-mini"])(
@@ -10,3 +11,10 @@ test.each(["house-model", "gpt-4o", "gpt-5.4-mini"])(
     expect(bytes).toBeLessThanOrEqual(30_000);
   },
 );
+
+test("the tag loads at most 80 KB of gzipped JavaScript, up to a drawn reply with highlighted code", async () => {
+  const { bytes, files } = await loadedByTag();
+  console.log(`The tag loads ${bytes} bytes of gzipped JavaScript in ${files} files.`);
+  expect(bytes).toBeGreaterThan(40_000); // Or the page did not load the runtime.
+  expect(bytes).toBeLessThanOrEqual(80_000);
+});

@@ -25,6 +25,13 @@ import { runModel } from "./bundled-model.js";
 import { runTools } from "./bundled-tools.js";
 Promise.all([runTools(), runModel({ model: "./model" })]).then((outcomes) => console.log(JSON.stringify(outcomes)));`;
 
+const ELEMENT = `
+import "tabagent/element";
+import { createAgent } from "tabagent";
+import { scripted } from "tabagent/testing";
+const agent = createAgent({ engine: scripted(["$x^2$\\n\\n~~~js\\nlet a;\\n~~~"]) });
+document.documentElement.append(Object.assign(document.createElement("tab-agent"), { agent, suggestions: ["go"] }));`;
+
 let app;
 let site;
 
@@ -39,6 +46,7 @@ test.beforeAll(async () => {
     "all.js": 'import "./tools.js"; import { runModel } from "./bundled-model.js"; window.runModel = runModel;',
     "server.js": SERVER,
     "mcp.js": 'import { mcp } from "tabagent/mcp"; window.mcp = mcp;',
+    "element.js": ELEMENT,
     "index.html": '<script src="dist/main.js"></script>',
     "module.html": '<script type="module" src="dist/main.js"></script>',
   });
@@ -68,6 +76,16 @@ test("without the MCP client, webpack builds, and the error names the package", 
   await page.goto(site.url);
   const failure = await page.evaluate(() => mcp({ url: "/mcp" }).catch(({ message }) => message));
   expect(failure).toContain("npm install @modelcontextprotocol/client");
+});
+
+test("with no React, both build the element, which draws code and maths", async ({ page }) => {
+  for (const bundle of [() => webpack("./element.js"), () => esbuild("element.js")]) {
+    await bundle();
+    await page.goto(site.url);
+    await page.getByRole("button", { name: "go", exact: true }).click();
+    await expect(page.locator("math")).toBeVisible();
+    await expect(page.locator("pre").getByText("let", { exact: true })).toBeVisible();
+  }
 });
 
 test("without the optional packages, esbuild builds, and the errors name each", async ({ page }) => {

@@ -5,6 +5,7 @@ import { call } from "../support/helpers.ts";
 import { strictServer } from "../support/providers/strict-server.ts";
 import { root, serveFolder } from "../support/serve.ts";
 import { tabsSite } from "../support/tabs-site.ts";
+import { converseWithElement } from "./support/element.ts";
 
 const executablePath = process.env.FIREFOX_PATH ?? findOnPath("firefox-esr", "firefox");
 if (!executablePath)
@@ -46,6 +47,11 @@ describe.skipIf(!executablePath)("in Firefox", { timeout: 180_000 }, () => {
     await press(page, "Send");
     await shows(page, "It is late.");
     expect([server.refusals, server.requests[1].messages.at(-1).role]).toEqual([[], "tool"]);
+  });
+
+  test("the element approves, goes on after a reload, and draws code and maths", async () => {
+    const seen = await converseWithElement(await browser.newPage(), onTestFinished);
+    expect(seen).toEqual({ bold: "Paid", panelWidth: 410, paid: "1" });
   });
 
   test("a request that a reload cuts off is not taken for the tool's failure", async () => {

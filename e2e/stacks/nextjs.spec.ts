@@ -120,19 +120,18 @@ for (const bundler of ["--turbopack", "--webpack"])
       await page.goto(url);
 
       const send = page.getByRole("button", { name: "Send" });
-      await expect(send).toBeEnabled();
       await page.getByRole("textbox", { name: "Message" }).fill("Make it green");
       await send.click();
-      await expect(page.getByText('{"color":"green"}')).toBeVisible();
+      await expect(page.getByRole("definition")).toHaveText("green");
       await page.reload();
       await expect(page.locator("body")).not.toHaveCSS("background-color", "rgb(0, 128, 0)");
-      await page.getByRole("button", { name: "Allow" }).click();
+      await page.getByRole("button", { name: "Allow once" }).click();
       await expect(page.locator("body")).toHaveCSS("background-color", "rgb(0, 128, 0)");
-      await expect(page.getByRole("log")).toContainText("Agent: It is green");
-      await expect(send).toBeDisabled();
+      await expect(page.getByRole("log")).toContainText("It is green");
+      await expect(page.getByRole("button", { name: "Stop" })).toBeVisible();
       finish();
-      await expect(send).toBeEnabled();
-      await expect(page.getByRole("log")).toHaveText("You: Make it greenAgent: It is green now.");
+      await expect(send).toBeVisible();
+      await expect(page.getByRole("log")).toHaveText(/^Make it greenset_background.*It is green now.$/);
       expect(keys).toEqual([`Bearer ${KEY}`, `Bearer ${KEY}`]);
     });
 

@@ -4,6 +4,7 @@ import { calls, gate } from "../support/helpers.ts";
 import { strictServer } from "../support/providers/strict-server.ts";
 import { root, serveFolder } from "../support/serve.ts";
 import { tabsSite } from "../support/tabs-site.ts";
+import { converseWithElement } from "./support/element.ts";
 import { hasWebKit, launchWebKit, until } from "./support/webkit.ts";
 import { webKitTabs } from "./support/webkit-tabs.ts";
 
@@ -50,6 +51,11 @@ describe.skipIf(!hasWebKit)("in WebKit", { timeout: 180_000 }, () => {
     expect([await overtaken, effects.map(({ name }) => name)]).toEqual(["conflict", ["pay", "mail"]]);
     await other.evaluate(() => session.refresh().then(() => {}));
     expect(await history(other)).toEqual(["user", "assistant", "outcome_unknown", "tool", "assistant"]);
+  });
+
+  test("the element approves, goes on after a reload, and draws code and maths", async () => {
+    const seen = await converseWithElement((await launchWebKit(onEnd)).page, onEnd);
+    expect(seen).toEqual({ bold: "Paid", panelWidth: 410, paid: "1" });
   });
 
   /** A page whose run is inside its first tool. */

@@ -36,7 +36,7 @@ export class TabAgentElement extends Base {
   /** Takes the place of `provider`, `baseUrl` and `model`. */
   declare agent?: Agent<never>;
   /** Added to the agent's own. */
-  declare tools?: readonly Tool[];
+  declare tools?: readonly Tool<never>[];
   declare renderers?: readonly DomRenderer[];
   declare runOptions?: RunOptions;
   declare labels?: Partial<Labels>;

@@ -47,7 +47,7 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
         aria-haspopup="dialog"
         onClick={() => setOpen(!isOpen)}
       >
-        <Icon name={isOpen ? "down" : "chat"} />
+        <Icon name={isOpen ? "close" : "chat"} />
       </button>
       <span role="status">
         <span className="ta-badge" role="img" aria-label={labels.toolWaiting} />

@@ -1,6 +1,7 @@
 import { useEffect, useMemo, useState } from "react";
 import type { Agent } from "../core/agent.js";
 import type { Plugin } from "../core/plugin.js";
+import type { Tool } from "../core/tool.js";
 import { toAgentError } from "../core/values/errors.js";
 import { lazy } from "../core/values/lazy.js";
 import type { TabAgentElement } from "./element.js";
@@ -38,7 +39,7 @@ export function useAgent(element: TabAgentElement): Agent | Error | undefined {
     const additions: Plugin = {
       name: "tab-agent",
       instructions: () => element.instructions,
-      tools: () => element.tools ?? [],
+      tools: () => (element.tools ?? []) as readonly Tool[],
     };
     try {
       return base.with(({ plugins = [] }) => ({ plugins: [...plugins, additions] }));

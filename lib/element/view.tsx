@@ -9,7 +9,11 @@ import { useAgent } from "./use-agent.js";
 
 /** What the element shows for its attributes and properties as they are now. */
 export function View({ element }: { element: TabAgentElement }): ReactNode {
-  const { labels, suggestions, session, runOptions } = element;
+  const { tools, suggestions, session, runOptions } = element;
+  const labels = {
+    ...Object.fromEntries((tools ?? []).map(({ name, label }) => [`tool_${name}`, label])),
+    ...element.labels,
+  };
   const agent = useAgent(element);
   const renderers = useMemo(() => element.renderers?.map((one) => toRenderer(one, element)), [element.renderers]);
   const emit = (type: string, detail: unknown): unknown => element.dispatchEvent(new CustomEvent(type, { detail }));

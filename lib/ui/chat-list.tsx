@@ -37,7 +37,10 @@ export function ChatList({ agent, currentId, onOpen, onCurrentGone }: ChatListPr
           return (
             <li key={id}>
               <button type="button" aria-current={id === currentId} onClick={() => onOpen(id)}>
-                <span dir="auto">{title}</span> <span className="ta-hint">{dateOf(updatedAt)}</span>
+                <span dir="auto">{title}</span>{" "}
+                <span className="ta-hint" dir="auto">
+                  {dateOf(updatedAt)}
+                </span>
               </button>
               <Button
                 icon={isDoomed ? undefined : "trash"}

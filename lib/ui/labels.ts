@@ -106,10 +106,15 @@ export const ENGLISH = {
   startingModel: "Starting the model…",
 };
 
-/** A label such as `error_rate_limit` takes the place of the message of an error with that code. */
+/**
+ * A label such as `error_rate_limit` takes the place of the message of an error with that code, and one such as
+ * `tool_find_order` takes the place of that tool's name.
+ */
 export type Labels = { readonly [Name in keyof typeof ENGLISH]: string } & {
   readonly [Code in ErrorCode as `error_${Code}`]?: string;
-};
+} & { readonly [tool: `tool_${string}`]: string | undefined };
+
+export const toolLabel = (labels: Labels, name: string): string => labels[`tool_${name}`] ?? name;
 
 export function fill(label: string, values: Readonly<Record<string, string | number>>): string {
   return label.replace(/\{(\w+)\}/g, (written, name: string) => String(values[name] ?? written));

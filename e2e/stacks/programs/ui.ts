@@ -9,9 +9,11 @@ import {
   tool,
   toolGuard,
 } from "tabagent";
+import { renderer as domRenderer } from "tabagent/element";
 import { openai } from "tabagent/openai";
 import { useSession } from "tabagent/react";
 import { watchSession } from "tabagent/sessions";
+import { renderer } from "tabagent/ui";
 import { memoryWorkspace, workspaceTools } from "tabagent/workspace";
 import * as z from "zod";
 
@@ -52,6 +54,26 @@ export function draw(message: Message, pending: Pending): void {
   }
   // @ts-expect-error
   isTool(pending, "wether");
+}
+
+export const weatherView = renderer(weather, (view) => {
+  // @ts-expect-error
+  view.input.city.trim();
+  // @ts-expect-error
+  view.result?.details?.wind;
+  return view.status === "done" ? view.input.city.trim() + view.result?.details?.degrees.toFixed() : view.input.city;
+});
+
+export function embed(): void {
+  const chat = document.createElement("tab-agent");
+  chat.agent = agent;
+  chat.tools = tools;
+  chat.labels = { title: "Weather", error_auth: "Sign in", tool_weather: "Forecast" };
+  chat.renderers = [domRenderer(search, ({ input }, box) => box.append(input.query?.trim() ?? ""))];
+  chat.addEventListener("text_delta", ({ detail }) => detail.text.trim());
+  chat.addEventListener("click", ({ clientX }) => clientX);
+  // @ts-expect-error
+  chat.labels = { titel: "Weather" };
 }
 
 export async function useOutput(): Promise<void> {

@@ -4,7 +4,7 @@ import type { Pending } from "../../core/values/question.js";
 import type { SubagentRequest } from "../../plugins/subagent/relay.js";
 import { Button } from "../controls/buttons.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
-import { fill } from "../labels.js";
+import { fill, toolLabel } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Calls } from "./calls.js";
 
@@ -40,7 +40,8 @@ export function PendingCard({ pending, objection, onAnswer }: PendingProps): Rea
 function Approval({ pending, objection, onAnswer }: BodyProps): ReactNode {
   const { labels } = useSurroundings();
   const relayed = pending.details as Partial<SubagentRequest> | undefined;
-  const { name = "", input = {}, details } = relayed?.subagents ? relayed : pending;
+  const { name: tool = "", input = {}, details } = relayed?.subagents ? relayed : pending;
+  const name = toolLabel(labels, tool);
   const diff = diffIn(details);
   return (
     <>

@@ -11,7 +11,7 @@ import type { ToolActivity } from "../../sessions/watch/live.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
 import { Icon } from "../controls/icon.js";
 import { Picture } from "../controls/picture.js";
-import { type ENGLISH, fill, type Labels } from "../labels.js";
+import { type ENGLISH, fill, type Labels, toolLabel } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Trail } from "./calls.js";
 
@@ -85,13 +85,16 @@ interface CardProps {
 }
 
 function Card({ mark, name, subject, state, hasFailed, opensItself = false, children }: CardProps): ReactNode {
+  const { labels } = useSurroundings();
   const [toggled, setToggled] = useState<boolean>();
   const isOpen = toggled ?? opensItself;
   const head = (
     <>
       {mark}
-      <strong>{name}</strong>
-      <span className="ta-subject">{subject?.slice(0, 200)}</span>
+      <strong>{toolLabel(labels, name)}</strong>
+      <span className="ta-subject">
+        <bdi>{subject?.slice(0, 200)}</bdi>
+      </span>
       <span className="ta-state">{state}</span>
     </>
   );
