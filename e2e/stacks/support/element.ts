@@ -37,7 +37,7 @@ export async function converseWithElement(page, onEnd) {
   for (const part of ["[part=launcher]", "[part=suggestion]", "[part=approval] .ta-primary"]) await find(part, true);
   await find(".ta-prose p", false);
   await page.reload();
-  for (const drawn of ["math", "pre code span span", "[aria-label=Regenerate]"]) await find(drawn, false);
+  for (const drawn of ["math", "[class^=ta-token]", "[aria-label=Regenerate]"]) await find(drawn, false);
   return {
     bold: (await find(".ta-prose strong", false)).text,
     panelWidth: (await find("[part=panel]", false)).width,
