@@ -18,8 +18,12 @@ export interface Agent<App = unknown> {
   /** Opens a session, or makes one. Nothing is stored until it changes. */
   session(id?: string): Promise<Session<App>>;
   /** A changed copy. It shares this agent's store, and so its sessions, unless given another. */
-  with(changes: Partial<AgentOptions<App>> | ((current: AgentOptions<App>) => Partial<AgentOptions<App>>)): Agent<App>;
+  with(changes: Partial<AgentOptions<App>>): Agent<App>;
+  /** @internal The same, with changes that build on the current options, such as one more plugin. */
+  with(change: Change<App>): Agent<App>;
 }
+
+type Change<App> = (current: AgentOptions<App>) => Partial<AgentOptions<App>>;
 
 /** An agent's checked options, as its runs read them. */
 export interface Blueprint extends AgentOptions {
@@ -53,7 +57,8 @@ export function createAgent<App = unknown>(options: AgentOptions<App>): Agent<Ap
       await session.refresh();
       return session;
     },
-    with: (changes) => createAgent({ ...settings, ...(typeof changes === "function" ? changes(settings) : changes) }),
+    with: (changes: Partial<AgentOptions<App>> | Change<App>) =>
+      createAgent({ ...settings, ...(typeof changes === "function" ? changes(settings) : changes) }),
   };
   return agent;
 }

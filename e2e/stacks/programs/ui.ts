@@ -1,4 +1,5 @@
 import {
+  type Agent,
   createAgent,
   type Infer,
   type Message,
@@ -63,6 +64,8 @@ export const weatherView = renderer(weather, (view) => {
   view.result?.details?.wind;
   return view.status === "done" ? view.input.city.trim() + view.result?.details?.degrees.toFixed() : view.input.city;
 });
+
+export const anyAgent: Agent = agent;
 
 export function embed(): void {
   const chat = document.createElement("tab-agent");
