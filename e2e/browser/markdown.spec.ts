@@ -79,6 +79,11 @@ for (const [name, alias] of Object.entries(ALIASES)) {
       await expect(page.locator("p, pre")).toHaveText(["$x^2$", "let a;"]);
     });
 
+    test("a newline in a paragraph starts one new line", async ({ page }) => {
+      await page.evaluate(() => show("Ada\n1 Main St<br>\nTown  \nLand"));
+      await expect.poll(() => page.locator("p").innerText()).toBe("Ada\n1 Main St\nTown\nLand");
+    });
+
     test("TeX cannot link, load or grow without bound", async ({ page }) => {
       const refused = [
         "$\\href{https://a.test}{a}$",

@@ -69,7 +69,7 @@ const BlockView = memo(function BlockView({ block, isTip, sharesDirection }: Pla
         </h2>
       ) : null;
     case "code":
-      if (block.language !== "math") return <CodeBlock code={codeOf(block)} language={block.language} />;
+      if (block.info !== "math") return <CodeBlock code={codeOf(block)} info={block.info} />;
       return <Formula isDisplay source={block.text} tex={isGrowing ? undefined : block.text} />;
     case "maths": {
       if (block.isOpen && !isTip) return <p className="ta-tex">{block.source}</p>;

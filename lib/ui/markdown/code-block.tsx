@@ -10,9 +10,9 @@ const PIECE_LENGTH = 600;
 
 type Highlighter = typeof import("./highlight.js");
 
-export function CodeBlock({ code, language }: { code: string; language: string }): ReactNode {
+export function CodeBlock({ code, info }: { code: string; info: string }): ReactNode {
   const { labels } = useSurroundings();
-  const name = language.toLowerCase();
+  const name = info.toLowerCase().replace(/[\s:{,].*/, "");
   const highlighter = useHighlighter(!/^(?:|text|txt|plain|plaintext)$/.test(name));
   const cut = useCallback<Cutter>(
     (start, earlier) => {
@@ -26,7 +26,7 @@ export function CodeBlock({ code, language }: { code: string; language: string }
   return (
     <div className="ta-code-block" dir="ltr">
       <div className="ta-code-header">
-        <span>{language}</span>
+        <span>{info}</span>
         <CopyButton label={labels.copyCode} text={() => code} />
       </div>
       <pre tabIndex={0}>

@@ -67,12 +67,18 @@ function draw(nodes: readonly Inline[], isInLink: boolean): ReactNode[] {
   });
 }
 
-function LinkView({ link: { href, isImage, children }, isInLink }: { link: Link; isInLink: boolean }): ReactNode {
+function LinkView({
+  link: { href, title, isImage, children },
+  isInLink,
+}: {
+  link: Link;
+  isInLink: boolean;
+}): ReactNode {
   if (isImage) return <Picture source={href} alt={plainText(children)} />;
   if (isInLink || !/^(?:https?:|mailto:)/i.test(href)) return draw(children, isInLink);
   const isEmpty = children.every((child) => typeof child === "string" && !child.trim());
   return (
-    <a href={href} target="_blank" rel="noopener noreferrer">
+    <a href={href} title={title} target="_blank" rel="noopener noreferrer">
       {isEmpty ? href : draw(children, true)}
     </a>
   );

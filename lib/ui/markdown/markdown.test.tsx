@@ -30,15 +30,49 @@ test.each([
   "*a* **b** ***c*** _d_ __e__ ~~f~~ snake_case_name 2 * 3 * 4 a*b*c **a *b* c** *a **b** c* ***a** b* **a*",
   "*foo**bar**baz* *foo**bar* **(a)** \\*no\\* `a*b` `` a`b `` `open",
   '[a](https://a.test/x_(y) "t") [**b**](<https://b.test>) <https://c.test> https://d.test/a_b_c. (www.e.test) x@y.test',
-  "[a][r] [R] [r][] [none] list[0][1] [a [b] c](https://a.test)\n\n[r]: https://r.test 'title'",
+  "[a][r] [R] [r][] [none] list[0][1] [a [b] c](https://a.test)\n\n[r]: https://r.test",
   "- a\n- b\n  - c\n    - d\n  - e\n- f\n\n1. x\n2. y\n\n   more\n3. z\n\n7) p\n8) q",
   "1. step\n   ```js\n   a\n\n    b\n   ```\n2. next\nlazy\n\nafter\n* star\n+ plus",
   "> a\nlazy\n> > b\n>\n> - c\n> - d\n\n> e\n\n    code\n\n    more\n\ntext",
   "````md\n```js\na\n```\n````\n~~~\n\tb\n~~~\n```\nopen",
-  "text\n| a | b |\n|:--|--:|\n| `x\\|y` | **z** |\n| short |\n| 1 | 2 | 3 |\n\na | b\n--- | ---\n1 | 2\n# end",
+  "text\n| a | b |\n|:--|--:|\n| `x\\|y` | **z** |\n| short |\n\na | b\n--- | ---\n1 | 2\n# end",
   "-\ta\n\t- b\r\n- c\r\n\r\nin\n1984. wrapped",
 ])("reads %j as marked does", (text) => {
   expect(outline(html(text))).toBe(outline(marked.parse(text, { async: false })));
+});
+
+describe("what models write", () => {
+  test.each([
+    ["1. a\n  - b\n    - c\n2. d", "1. a\n   - b\n     - c\n2. d"],
+    ["10. a\n   - b\n11. c", "10. a\n    - b\n11. c"],
+    ["- a\n        - b\n        - c", "- a\n  - b\n  - c"],
+    ...[
+      "1. a\n  ```py\n  if x:\n      y\n  ```\n2. b",
+      "1. a\n   ```py\nif x:\n    y\n   ```\n2. b",
+      "1. a\n   ```py\n   if x:\n       y\n```\n2. b",
+      "1. a\n        ```py\n        if x:\n            y\n        ```\n2. b",
+    ].map((text) => [text, "1. a\n   ```py\n   if x:\n       y\n   ```\n2. b"]),
+    ["```md\n```js\nx\n```\nend\n```\nafter", "````md\n```js\nx\n```\nend\n````\nafter"],
+    ["- Price: $$\n\n# Next", "<ul><li><p>Price:</p>$$</li></ul><h1>Next</h1>"],
+    ["**Title:**text", "<p><strong>Title:</strong>text</p>"],
+    ["“https://a.test”—https://b.test—so", "“<https://a.test>”—<https://b.test>—so"],
+    ["|a|b|\n|-|-|\n|`x|y`|z|\n|1|2|3|", "|a|b|\n|-|-|\n|`x\\|y`|z|\n|1|2\\|3|"],
+    ["|a|b|\n|-|-|-|\n|1|2|", "|a|b|\n|-|-|\n|1|2|"],
+    ["|a|b|c|\n|-|-|\n|1|2|3|", "|a|b|c|\n|-|-|-|\n|1|2|3|"],
+    ["1. a\n|a|b|\n|-|-|\n|1|2|", "1. a\n   |a|b|\n   |-|-|\n   |1|2|"],
+  ])("%j is read as %j", (text, meant) => {
+    expect(outline(html(text))).toBe(outline(marked.parse(meant, { async: false })));
+  });
+
+  test.each([
+    ["[Note]: important", "[Note]: important"],
+    ["[1]: https://a.test\n[2]: https://b.test", "1: https://a.test2: https://b.test"],
+    ["See [1].\n\n[1]: https://a.test (Smith)", "See 1.1: https://a.test (Smith)"],
+    ["See [1].\n[1]: https://a.test", "See 1."],
+    ["```ts:src/a.ts lines\nx\n```", "ts:src/a.ts lines"],
+  ])("no word of %j is lost", (text, shown) => expect(visible(text)).toContain(shown));
+
+  test("a link keeps its title", () => expect(html('[a](https://a.test "Tip")')).toContain('title="Tip"'));
 });
 
 test("raw HTML and unsafe links are text", () => {
@@ -60,6 +94,9 @@ describe("maths", () => {
   test.each([
     "$5 and $10",
     "$5-$10",
+    "$5/month or $50/year, **$5** and **$10**, $20k–$30k, $1,000 ($900)",
+    "price ($) and cost ($)",
+    "from $$ to $$$",
     "US$5, then $6",
     "5$ or 10$",
     "$HOME/$USER",
@@ -77,6 +114,10 @@ describe("maths", () => {
     ["so $$a\nb\n$$\nend", ["$$a\nb\n$$"]],
     ["- \\[\n  a\n  \\]", ["\\[\na\n\\]"]],
     ["\\begin{align}\na\n\\end{align}", ["\\begin{align}\na\n\\end{align}"]],
+    ["costs $5. If $x > 3$", ["$x &gt; 3$"]],
+    ["- a\n  $$\nx\n  $$", ["$$\nx\n  $$"]],
+    ["Price: $$\nOpen all day\n\nPrice: $$\nShut on Mondays", ["$$", "$$"]],
+    ["| $P(A|B)$ | b |\n|-|-|\n| $|x|$ | \\(a|b\\) |\n|$5|$10|", ["$P(A|B)$", "$|x|$", "\\(a|b\\)"]],
     ["```math\na\n```", ["a\n"]],
   ])("is found in %j", (text, expected) => expect(formulas(text)).toEqual(expected));
 });

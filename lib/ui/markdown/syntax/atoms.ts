@@ -15,13 +15,13 @@ export function matchAt(expression: RegExp, text: string, at: number): RegExpExe
   return expression.exec(text);
 }
 
-const BREAK = /(?: {2,}|\\)\n|<br ?\/?>/iy;
+const BREAK = /(?: {2,}|\\)\n|<br ?\/?>\n?/iy;
 const ESCAPE = /\\([!-/:-@[-`{-~])/y;
 const ENTITY = /&#?\w{1,8};/y;
 const FOOTNOTE = /\[\^(\d+)\]/y;
 const ANGLED_ADDRESS = /<((?:https?:\/\/|mailto:)[^\s<>]+|[\w.+-]+@[\w.-]+)>/iy;
 const BARE_ADDRESS =
-  /(?:https?:\/\/|www\.)[\p{L}\d][^\s<>[\]`\u3000-\u303f\uff00-\uffef]*|[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+/uy;
+  /(?:https?:\/\/|www\.)[\p{L}\d][^\s<>[\]`—“”…»\u3000-\u303f\uff00-\uffef]*|[\w.+-]{1,64}@[\w-]+(?:\.[\w-]+)+/uy;
 /** The beginning of one of the above, at the end of the text. */
 const UNFINISHED =
   /(?:\\(?:b[a-z]{0,4}(?:\{[a-zA-Z*]*)?)?|&#?\w{0,8}|<(?:b|br ?\/?|h|ht|htt|https?(?::[^\s<>]*)?)?|\[\^\d*|(?<!\S)!)$/y;

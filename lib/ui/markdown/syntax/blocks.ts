@@ -19,7 +19,8 @@ export interface LineContext {
   readonly isPartial: boolean;
   /** How many quotes and lists are around it. */
   readonly depth: number;
-  define(label: string, href: string): void;
+  /** Gives whether the text before this line refers to the label. */
+  define(label: string, href: string): boolean;
 }
 
 /** Deeper marks are text. */
@@ -27,10 +28,11 @@ const MAX_DEPTH = 20;
 const MAX_COLUMNS = 100;
 const CODE_INDENT = 4;
 
-const FENCE = /^ {0,3}(`{3,}(?=[^`]*$)|~{3,})\s*([^\s:{]*)/;
+const FENCE = /^\s*(`{3,}(?=[^`]*$)|~{3,})(.*)/;
 const HEADING = /^ {0,3}(#{1,6})(?:[ \t]|$)/;
 const UNDERLINE = /^ {0,3}(?:(=+)|--+)[ \t]*$/;
-const DEFINITION = /^ {0,3}\[([^\]^][^\]]{0,200})\]:[ \t]*<?([^\s<>]+)>?(?:[ \t]+["'(].*)?\s*$/;
+const DEFINITION = /^ {0,3}\[([^\]^][^\]]{0,200})\]:[ \t]*<?([^\s<>]+)>?([ \t]+["'(].*)?\s*$/;
+const ADDRESS = /^(?:#|mailto:)|\/|\.[a-z]/i;
 const FOOTNOTE = /^\[\^\d+\]:/;
 
 export function addLine(blocks: Blocks, line: string, context: LineContext): Blocks {
@@ -40,11 +42,9 @@ export function addLine(blocks: Blocks, line: string, context: LineContext): Blo
 
   const closed = last && "isOpen" in last && last.isOpen ? replaceLast(blocks, close(last, context)) : blocks;
   if (isBlank(line)) return closed;
-  const [, label, href] = DEFINITION.exec(line) ?? [];
-  if (label && href) {
-    if (!context.isPartial) context.define(label, href);
-    return closed;
-  }
+  // A definition is hidden only if a link already shows all that it says. Any other may be a source or a remark.
+  const [, label, href = "", title] = DEFINITION.exec(line) ?? [];
+  if (label && (context.isPartial || (ADDRESS.test(href) && context.define(label, href) && !title))) return closed;
   if (context.isPartial && FENCE.test(line)) return closed; // Its language is not known yet.
   const started = startBlock(line, context);
   return (started ? [started] : withLine("", line)).reduce<Blocks>(append, closed);
@@ -58,15 +58,18 @@ function close(block: Extract<Block, { isOpen: boolean }>, context: LineContext)
 
 const inside = (context: LineContext): LineContext => ({ ...context, depth: context.depth + 1 });
 
+/** Models indent fences and bullets by any amount. */
+const isIndentedCode = (line: string): boolean => indentOf(line) >= CODE_INDENT && !FENCE.test(line) && !bulletOf(line);
+
 /** Gives nothing for a line of a paragraph. */
 function startBlock(line: string, context: LineContext): Block | undefined {
   const indent = indentOf(line);
-  if (indent >= CODE_INDENT) {
+  if (isIndentedCode(line)) {
     const text = `${dedent(line, CODE_INDENT)}\n`;
-    return { kind: "code", fence: "", indent: CODE_INDENT, language: "", text, isOpen: true };
+    return { kind: "code", fence: "", indent: CODE_INDENT, info: "", text, isOpen: true };
   }
-  const [, fence, language = ""] = FENCE.exec(line) ?? [];
-  if (fence) return { kind: "code", fence, indent, language, text: "", isOpen: true };
+  const [, fence, info = ""] = FENCE.exec(line) ?? [];
+  if (fence) return { kind: "code", fence, indent, info: info.trim(), text: "", isOpen: true };
   const [, hashes] = HEADING.exec(line) ?? [];
   if (hashes) {
     const text = line
@@ -93,8 +96,8 @@ function startMaths(source: string): DisplayMaths | undefined {
   return isFollowedByText ? undefined : { kind: "maths", ...delimiters, source, isOpen: end < 0 };
 }
 
-function startItem({ indent, isDone, content }: Bullet, context: LineContext): Item {
-  return { indent, isDone, blocks: addLine([], content, inside(context)) };
+function startItem({ column, indent, isDone, content }: Bullet, context: LineContext): Item {
+  return { column, indent, isDone, blocks: addLine([], content, inside(context)) };
 }
 
 /** What a block becomes, and any blocks that then follow it. */
@@ -118,22 +121,30 @@ function continueBlock(block: Block, line: string, context: LineContext): Contin
     }
     case "table": {
       if (isBlank(line) || startBlock(line, context)) return undefined;
-      return [{ ...block, rows: append(block.rows, { cells: cellsOf(line), isPartial: context.isPartial }) }];
+      const cells = cellsOf(line, block.header.length);
+      return [{ ...block, rows: append(block.rows, { cells, isPartial: context.isPartial }) }];
     }
   }
 }
 
 function continueParagraph({ text }: Paragraph, line: string, context: LineContext): Continued | undefined {
-  if (isBlank(line) || FOOTNOTE.test(line)) return undefined;
+  if (isBlank(line) || FOOTNOTE.test(line) || DEFINITION.test(line)) return undefined;
   const underline = UNDERLINE.exec(line);
   if (underline) return [{ kind: "heading", level: underline[1] ? 1 : 2, text }];
 
   const alignments = alignmentsOf(line);
   if (alignments && alignments.length <= MAX_COLUMNS) {
     const headerAt = text.lastIndexOf("\n") + 1;
-    const header = cellsOf(text.slice(headerAt));
-    if (header.length === alignments.length) {
-      const table: Block = { kind: "table", alignments, header, rows: [], isOpen: true };
+    const header = cellsOf(text.slice(headerAt), alignments.length, MAX_COLUMNS);
+    // Models miscount the dashes, so a header that starts with a bar decides how many columns there are.
+    if (header.length === alignments.length || text[headerAt] === "|") {
+      const table: Block = {
+        kind: "table",
+        alignments: header.map((_, column) => alignments[column]),
+        header,
+        rows: [],
+        isOpen: true,
+      };
       return headerAt ? [{ kind: "paragraph", text: text.slice(0, headerAt - 1), isOpen: false }, table] : [table];
     }
   }
@@ -151,34 +162,44 @@ function withLine(before: string, line: string): Continued {
 }
 
 function interruptsParagraph(line: string, context: LineContext): boolean {
-  if (indentOf(line) >= CODE_INDENT) return false;
+  if (isIndentedCode(line)) return false;
   const bullet = bulletOf(line);
   // A sentence may wrap before a number that ends it, such as a year.
   if (bullet) return !isBlank(bullet.content) && (bullet.start ?? 1) < 100;
   return startBlock(line, context) !== undefined;
 }
 
-/** Whether the line goes on with a paragraph inside these blocks, though it lacks their marks or indentation. */
+/** Whether the line goes on with a paragraph or table inside these blocks, though it lacks their marks or indentation. */
 function isLazyLine(blocks: Blocks, line: string, context: LineContext): boolean {
-  return endsInParagraph(blocks) && !isBlank(line) && !bulletOf(line) && !interruptsParagraph(line, context);
+  const kind = openEndOf(blocks)?.kind;
+  if (kind === "table") return line.startsWith("|");
+  return kind === "paragraph" && !isBlank(line) && !bulletOf(line) && !interruptsParagraph(line, context);
 }
 
-function endsInParagraph(blocks: Blocks): boolean {
+/** The innermost block that may take the next line. */
+function openEndOf(blocks: Blocks): Block | undefined {
   const last = lastOf(blocks);
-  if (last?.kind === "list") return endsInParagraph(lastOf(last.items)?.blocks ?? []);
-  if (last?.kind === "quote") return endsInParagraph(last.blocks);
-  return last?.kind === "paragraph" && last.isOpen;
+  if (last?.kind === "list") return openEndOf(lastOf(last.items)?.blocks ?? []);
+  if (last?.kind === "quote") return openEndOf(last.blocks);
+  return last && "isOpen" in last && last.isOpen ? last : undefined;
 }
 
 function continueCode(code: Code, line: string): Continued | undefined {
-  const isIndented = indentOf(line) >= CODE_INDENT;
-  if (!code.fence && !isIndented && !isBlank(line)) return undefined;
-  const marks = line.trim();
-  const isClosing = code.fence && !isIndented && marks.startsWith(code.fence) && /^(?:`+|~+)$/.test(marks);
-  return [isClosing ? { ...code, isOpen: false } : { ...code, text: `${code.text}${dedent(line, code.indent)}\n` }];
+  if (!code.fence && indentOf(line) < CODE_INDENT && !isBlank(line)) return undefined;
+  const content = dedent(line, code.indent);
+  const [, fence, info = ""] = FENCE.exec(line) ?? [];
+  let { nested = 0 } = code;
+  if (code.fence && fence?.startsWith(code.fence) && (nested || indentOf(content) < CODE_INDENT)) {
+    // Models put fences inside a block of Markdown without making the outer one longer.
+    if (!isBlank(info)) nested += Number(/^(?:md|markdown)\b/i.test(code.info));
+    else if (!nested--) return [{ ...code, isOpen: false }];
+  }
+  return [{ ...code, nested, text: `${code.text}${content}\n` }];
 }
 
-function continueMaths(maths: DisplayMaths, line: string): Continued {
+function continueMaths(maths: DisplayMaths, line: string): Continued | undefined {
+  // Before prose, "$$" was a restaurant's price.
+  if (maths.source.trim() === "$$" && !displayOpenerOf(`$$ ${line}`)) return undefined;
   const closerAt = line.indexOf(maths.closer);
   if (closerAt < 0) return [{ ...maths, source: `${maths.source}\n${line}` }];
   const end = closerAt + maths.closer.length;
@@ -189,11 +210,19 @@ function continueMaths(maths: DisplayMaths, line: string): Continued {
 function continueList(list: List, line: string, context: LineContext): Continued | undefined {
   const item = lastOf(list.items);
   if (!item) return undefined;
-  const isInside = isBlank(line) || indentOf(line) >= item.indent;
-  if (isInside || isLazyLine(item.blocks, line, context)) {
-    const blocks = addLine(item.blocks, isInside ? dedent(line, item.indent) : line, inside(context));
-    return [{ ...list, items: replaceLast(list.items, { ...item, blocks }) }];
-  }
+  const add = (content: string, changes?: Partial<Item>): Continued => {
+    const blocks = addLine(item.blocks, content, inside(context));
+    return [{ ...list, items: replaceLast(list.items, { ...item, ...changes, blocks }) }];
+  };
+  const end = openEndOf(item.blocks);
+  // Code and maths go on without the item's indentation, but maths not past a blank line: its "$$" may be a price.
+  const isFenced = end?.kind === "maths" ? !end.source.endsWith("\n") : end?.kind === "code" && !!end.fence;
+  const column = indentOf(line);
+  if (isFenced && item.isFlush) return add(FENCE.test(line) ? line.trim() : line);
+  if (isBlank(line) || column >= item.indent) return add(dedent(line, item.indent), { isFlush: false });
+  // Models nest by two spaces, even under a wider bullet such as "1. ".
+  if (!isFenced && column >= item.column + 2) return add(dedent(line, column), { indent: column, isFlush: false });
   const bullet = bulletOf(line);
-  return bullet?.mark === list.mark ? [{ ...list, items: append(list.items, startItem(bullet, context)) }] : undefined;
+  if (bullet?.mark === list.mark) return [{ ...list, items: append(list.items, startItem(bullet, context)) }];
+  return isFenced || isLazyLine(item.blocks, line, context) ? add(line, { isFlush: isFenced }) : undefined;
 }

@@ -31,7 +31,7 @@ const MAX_SPAN = 1000;
 const RUN = /\*+|_+|~+/y;
 const PLAIN = /[A-Za-z\d]+|[\u0080-\uffff]+| +|[\s\S]/y;
 const DESTINATION =
-  /\(\s*(?:<([^<>\n]*)>|((?:\\.|[^\s()\\]|\([^\s()]*\))+))?(?:\s+(?:"[^"]*"|'[^']*'|\([^()]*\)))?\s{0,9}\)/y;
+  /\(\s*(?:<([^<>\n]*)>|((?:\\.|[^\s()\\]|\([^\s()]*\))+))?(?:\s+("[^"]*"|'[^']*'|\([^()]*\)))?\s{0,9}\)/y;
 const UNFINISHED_DESTINATION = /(?:\((?:<[^<>\n]*>?|(?:[^\s()]|\([^\s()]*(?:\)|$))*)(?: (?:["'].*)?)?|\[[^[\]]*)?$/y;
 const LABEL = /\[([^[\]^]{0,200})\](?!\()/y;
 const PUNCTUATION = /[\p{P}\p{S}]/u;
@@ -98,7 +98,8 @@ function readRun(scan: Scan, run: string, at: number): void {
   const before = text[at - 1] ?? " ";
   const after = text[end] ?? " ";
   const startsWord = /\S/.test(after) && (!PUNCTUATION.test(after) || BOUNDARY.test(before));
-  const endsWord = /\S/.test(before) && (!PUNCTUATION.test(before) || BOUNDARY.test(after));
+  const endsLabel = run === "**" && /[:.!?)：。）]/.test(before); // "**Title:**text", which CommonMark leaves as text.
+  const endsWord = /\S/.test(before) && (!PUNCTUATION.test(before) || BOUNDARY.test(after) || endsLabel);
   const isMarkup = run[0] === "~" ? run.length === 2 : run.length <= MAX_RUN;
   const canOpen = isMarkup && startsWord && (run[0] !== "_" || !endsWord || PUNCTUATION.test(before));
   const canClose = isMarkup && endsWord && (run[0] !== "_" || !startsWord || PUNCTUATION.test(after));
@@ -144,7 +145,8 @@ function closeBracket({ text, isGrowing, nodes, openers }: Scan, at: number): nu
   const children = joinText(nodes.splice(opener.index).slice(1));
   const isImage = opener.marks === "![";
   if (destination) {
-    nodes.push({ kind: "link", isImage, href: addressOf(destination[1] ?? destination[2] ?? ""), children });
+    const href = addressOf(destination[1] ?? destination[2] ?? "");
+    nodes.push({ kind: "link", isImage, href, title: destination[3]?.slice(1, -1), children });
     return 1 + destination[0].length;
   }
   const [suffix = "", label] = (opener.isLikely && matchAt(LABEL, text, at + 1)) || [];

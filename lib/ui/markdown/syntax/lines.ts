@@ -33,30 +33,37 @@ export function afterQuoteMark(line: string): string | undefined {
 export interface Bullet {
   readonly mark: string;
   readonly start?: number;
+  readonly column: number;
   readonly indent: number;
   readonly isDone?: boolean;
   readonly content: string;
 }
 
 export function bulletOf(line: string): Bullet | undefined {
-  const match = /^( {0,3}(?:[-*+]|(\d{1,9})[.)]))( {1,4}(?=\S)|[ \t]|$)(?:\[([ xX])\] +)?/.exec(line);
+  const match = /^( *(?:[-*+]|(\d{1,9})[.)]))( {1,4}(?=\S)|[ \t]|$)(?:\[([ xX])\] +)?/.exec(line);
   if (!match || isRule(line)) return undefined;
   const [whole, marker = "", number, gap, tick] = match;
   return {
     mark: marker.slice(-1),
     start: number ? Number(number) : undefined,
+    column: indentOf(line),
     indent: marker.length + (gap?.length || 1),
     isDone: tick ? tick !== " " : undefined,
     content: line.slice(whole.length),
   };
 }
 
-export function cellsOf(line: string): string[] {
-  return line
-    .trim()
-    .replace(/^\||(?<!\\)\|$/g, "")
-    .split(/(?<!\\)\|/)
-    .map((cell) => cell.trim().replaceAll("\\|", "|"));
+// Each starts with its bar.
+const CELL = /\|(?:\\\||[^|])*/g;
+const CELL_WITH_SPANS = /\|(?:\\\||`[^`]*`|\\[([].{0,200}?\\[)\]]|\$[^\s$][^$]*(?<! )\$(?!\d)|[^|])*/g;
+
+/** With more cells than `columns`, a bar in code or maths parts nothing. Any beyond `most` join the last cell. */
+export function cellsOf(line: string, columns = line.length, most = columns): string[] {
+  const row = `|${line.trim().replace(/^\||(?<!\\)\|$/g, "")}`;
+  let cells: string[] = row.match(CELL) ?? [];
+  if (cells.length > columns) cells = row.match(CELL_WITH_SPANS) ?? [];
+  if (cells.length > most) cells.push(cells.splice(most - 1).join(""));
+  return cells.map((cell) => cell.slice(1).trim().replaceAll("\\|", "|"));
 }
 
 /** Reads the row of dashes under a table's header. */

@@ -25,20 +25,23 @@ export function createReader(): (text: string, isStreaming: boolean) => Reading 
     }
     let start = wholeLines.length;
     for (let end = text.indexOf("\n", start); end >= 0; end = text.indexOf("\n", start)) {
-      reading = readLine(reading, text.slice(start, end), false);
+      reading = readLine(reading, text.slice(start, end), text.slice(0, start), false);
       start = end + 1;
     }
     wholeLines = text.slice(0, start);
     // Half of a surrogate pair would show as a box.
     const rest = isStreaming && /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(start, -1) : text.slice(start);
-    return !rest || (isStreaming && isUndecided(rest)) ? reading : readLine(reading, rest, isStreaming);
+    return !rest || (isStreaming && isUndecided(rest)) ? reading : readLine(reading, rest, wholeLines, isStreaming);
   };
 }
 
-function readLine(reading: Reading, line: string, isPartial: boolean): Reading {
+function readLine(reading: Reading, line: string, before: string, isPartial: boolean): Reading {
   let { definitions } = reading;
-  const define = (label: string, href: string): void => {
-    if (!definitions.has(labelKey(label))) definitions = new Map(definitions).set(labelKey(label), href);
+  const define = (label: string, href: string): boolean => {
+    const key = labelKey(label);
+    if (definitions.has(key)) return false;
+    definitions = new Map(definitions).set(key, href);
+    return before.toLowerCase().includes(`[${key}]`);
   };
   const content = line.endsWith("\r") ? line.slice(0, -1) : line;
   const blocks = addLine(reading.blocks, content, { isPartial, depth: 0, define });

@@ -37,7 +37,10 @@ export function readMaths(text: string, start: number, isGrowing: boolean): Inli
   if (end < 0) return unfinished;
   const source = ahead.slice(0, end + closer.length);
   const isEscapedBrackets = /^\\\[\w+\\\]$/.test(source) && !source.includes("_");
-  return isEscapedBrackets ? undefined : { kind: "maths", source, tex: texOf(source), isDisplay: !!display };
+  const isPrices = closer === "$$" && ahead[source.length] === "$"; // "$$ to $$$"
+  return isEscapedBrackets || isPrices
+    ? undefined
+    : { kind: "maths", source, tex: texOf(source), isDisplay: !!display };
 }
 
 function readDollars(ahead: string, unfinished: InlineMaths | undefined): InlineMaths | undefined {
@@ -47,7 +50,7 @@ function readDollars(ahead: string, unfinished: InlineMaths | undefined): Inline
   const isPadded = tex.startsWith(" ");
   if (isPadded !== tex.endsWith(" ") || (isPadded && !TEX_MARK.test(tex) && !/^ [a-zA-Z] $/.test(tex)))
     return undefined;
-  if (/[/:]$/.test(tex) || (/^\d/.test(tex) && /\s[a-z]{2,}\s/.test(tex) && !TEX_MARK.test(tex))) return undefined;
+  if (/[/:(]$/.test(tex) || (/^\d/.test(tex) && /\s[a-z]{2,}\s/.test(tex) && !TEX_MARK.test(tex))) return undefined;
   if (unfinished && /^(?:[tsnr])?$/.test(after)) return unfinished; // What comes next decides.
   return PRICE_OR_NAME.test(after) ? undefined : { kind: "maths", source, tex };
 }

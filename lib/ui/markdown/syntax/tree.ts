@@ -24,7 +24,10 @@ export interface Code {
   /** Empty for indented code. */
   readonly fence: string;
   readonly indent: number;
-  readonly language: string;
+  /** What follows the opening fence: a language, and perhaps a file's name. */
+  readonly info: string;
+  /** How many fences are open inside a block of Markdown. */
+  readonly nested?: number;
   /** Each line ends with a newline. */
   readonly text: string;
   readonly isOpen: boolean;
@@ -54,6 +57,10 @@ export interface List {
 }
 
 export interface Item {
+  /** The column of its bullet. */
+  readonly column: number;
+  /** Whether the code or maths that is open in it lacks the item's indentation. */
+  readonly isFlush?: boolean;
   /** The column at which its content starts. */
   readonly indent: number;
   /** Set only for a task. */
@@ -90,6 +97,7 @@ export interface Link {
   readonly kind: "link";
   readonly isImage?: boolean;
   readonly href: string;
+  readonly title?: string;
   readonly children: readonly Inline[];
 }
 
