@@ -1,6 +1,7 @@
 import { call, gate, never } from "../support/helpers.ts";
 import { PNG } from "../support/image.ts";
 import { listen } from "../support/serve.ts";
+import { longSession } from "../support/sessions/long-session.js";
 import { expect, playing, SCRIPT, tag, test, withScript } from "./site.ts";
 
 const IMAGE = { name: "dot.png", mimeType: "image/png", buffer: Buffer.from(PNG, "base64") };
@@ -196,4 +197,51 @@ test("text from the person, the model and a tool stays text, and a remote image 
   expect(chat.problems.splice(0)).toHaveLength(1);
   expect(hits).toEqual([]);
   await remote.close();
+});
+
+test("text in the main box answers the question that waits", async ({ chat }) => {
+  const tools = 'chat.tools = [{ name: "city", description: "Asks", run: (_, { ask }) => ask("Which city?") }];';
+  const server = await chat.open(playing({ calls: [call("city")] }), withScript(tools));
+  await chat.say("go");
+  await expect(chat.button("Answer")).toBeVisible();
+  await chat.ask("Paris", "ok 1");
+  expect(server.requests[1].messages.at(-1)).toMatchObject({ role: "tool", content: "Paris" });
+});
+
+test("a reload before the store has the message leaves it in the box", async ({ page, chat }) => {
+  await chat.open(playing());
+  await expect(page.getByText("How can I help?")).toBeVisible();
+  await page.evaluate(() => {
+    navigator.locks.request = () => new Promise(() => {});
+  });
+  await chat.say("Do not lose this");
+  await expect(chat.message).toHaveValue("");
+  await page.reload();
+  await expect(chat.message).toHaveValue("Do not lose this");
+});
+
+test("showing earlier messages keeps the place", async ({ page, chat }) => {
+  const seed = `import { indexedDbStore, createAgent, openai } from "/tabagent/tabagent.js";
+    import { importSession } from "/tabagent/sessions.js";
+    const agent = createAgent({ engine: openai({ model: "m", baseURL: "/api/llm" }), store: indexedDbStore() });
+    chat.session = (await importSession(agent, ${JSON.stringify(longSession(150))})).id;`;
+  await chat.open(playing(), withScript(seed));
+  const earlier = chat.button("Show earlier messages (50)");
+  await expect(page.getByText("Message 149")).toBeInViewport();
+  await page.locator(".ta-scroller").evaluate((box) => box.scrollTo(0, 0));
+  const read = page.getByRole("article").filter({ hasText: "Message 51" });
+  const before = await read.boundingBox();
+  await earlier.click();
+  await expect(page.getByRole("article")).toHaveCount(150);
+  expect(Math.abs((await read.boundingBox()).y - before.y)).toBeLessThan(2);
+});
+
+test("with IndexedDB blocked, the tag still answers", async ({ page, chat }) => {
+  await page.addInitScript(() => {
+    indexedDB.open = () => {
+      throw new DOMException("Denied", "SecurityError");
+    };
+  });
+  await chat.open(playing());
+  await chat.ask("hi", "ok 0");
 });

@@ -173,3 +173,17 @@ test("embed.html shows the tag, and a labelled script with a seat map", async ({
   await chat.button("B3").click();
   await expect(chat.log).toContainText("Seat B3 is yours");
 });
+
+test("on a phone the panel holds the focus, and closes even if it has no agent", async ({ page, chat }) => {
+  await page.setViewportSize({ width: 375, height: 700 });
+  await chat.open(playing(), { body: `<a href="/">Behind</a>${SCRIPT}<tab-agent model="m" floating></tab-agent>` });
+  await chat.button("Open the assistant").click();
+  await expect(page.getByRole("alert")).toContainText("needs a base-url");
+  await page
+    .getByRole("dialog")
+    .evaluate((panel) => Promise.all(panel.getAnimations().map(({ finished }) => finished)));
+  await page.keyboard.press("Shift+Tab");
+  await expect(page.getByRole("dialog")).toBeFocused();
+  await chat.button("Close the assistant").click();
+  await page.getByRole("link").click();
+});

@@ -90,7 +90,8 @@ test("under StrictMode a reload resumes once, and the page's rules for elements 
   const complaints = [];
   page.on("console", (line) => /error|warning/.test(line.type()) && complaints.push(line.text()));
   const server = await chat.open(playing({ text: "Half way", hold: never() }), react);
-  await chat.say("go");
+  await chat.message.fill("go");
+  await chat.button("Send").click(); // The app has put the chat inside a form.
   await expect(chat.log).toContainText("Half");
   await page.reload();
   await expect(page.getByText("ok 1")).toHaveCSS("margin-left", "0px");

@@ -41,6 +41,8 @@ for (const colorScheme of ["light", "dark"]) {
         await demo.button("Offline tour").click();
         await expect(demo.button("Allow once")).toBeVisible();
         await look("approval");
+        const accent = colorScheme === "light" ? "rgb(11, 110, 95)" : "rgb(95, 208, 187)";
+        await expect(demo.button("Allow once")).toHaveCSS("background-color", accent);
         await demo.button("Allow once").click();
         await expect(demo.button("Regenerate")).toBeVisible();
         await page.getByRole("button", { name: /^edit trip/ }).click();

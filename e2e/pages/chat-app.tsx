@@ -47,13 +47,13 @@ function App() {
     );
   });
   return (
-    <div data-ticks={ticks}>
+    <form data-ticks={ticks}>
       <button type="button" onClick={() => setCart(true)}>
         Show cart
       </button>
       {hasCart && <Cart />}
       <Chat agent={agent} labels={{ title: "Bookings" }} renderers={[datePicker]} />
-    </div>
+    </form>
   );
 }
 

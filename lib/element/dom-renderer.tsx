@@ -38,13 +38,13 @@ function Slotted({ view, render, host }: { view: ToolView; render: Render<unknow
     };
   }, []);
 
-  // Not for other calls' changes, which would wipe what the person has entered in a view that is drawn anew.
+  // Not for any other change, such as a new `render`, which would wipe what the person has entered in a view that is drawn anew.
   const { status, input, progress, question, result } = view;
   useLayoutEffect(() => {
     const content = render(view, box, shown.signal);
     if (typeof content === "string" || (content instanceof Node && content.parentNode !== box && content !== box)) {
       box.replaceChildren(content);
     }
-  }, [render, status, input, progress, question, result]);
+  }, [status, input, progress, question, result]);
   return <slot name={box.slot} />;
 }

@@ -1,5 +1,6 @@
-import { type ReactNode, useLayoutEffect, useRef, useState } from "react";
+import { type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
 import { Icon } from "../ui/controls/icon.js";
+import { isComposing } from "../ui/controls/text-box.js";
 import type { Labels } from "../ui/labels.js";
 import { tabNotes } from "../ui/notes.js";
 import type { ChatProps } from "../ui/props.js";
@@ -29,6 +30,16 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
     tabNotes.set(key, element.open);
     // Only on the person's click: a panel that a page load brings back leaves the focus to the page.
     if (wasClicked) (isOpen ? panel : launcher).current?.focus();
+  }, [isOpen]);
+
+  useEffect(() => {
+    // Where the panel fills the screen, the focus must not wander behind it.
+    const onFocus = ({ target }: FocusEvent): void => {
+      const isOutside = !element.contains(target as Node) && element.getRootNode() === document;
+      if (isOutside && panel.current?.getBoundingClientRect().top === 0) panel.current.focus();
+    };
+    if (isOpen) addEventListener("focusin", onFocus);
+    return () => removeEventListener("focusin", onFocus);
   }, [isOpen]);
 
   const setOpen = (open: boolean): void => {
@@ -61,9 +72,9 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
         tabIndex={-1}
         hidden={!isOpen}
         data-opening={wasClicked ? "" : undefined}
-        onKeyDown={({ key, defaultPrevented, nativeEvent }) => {
-          if (key === "Escape" && !defaultPrevented && !nativeEvent.isComposing) setOpen(false);
-        }}
+        onKeyDown={(event) =>
+          event.key === "Escape" && !event.defaultPrevented && !isComposing(event) && setOpen(false)
+        }
       >
         {chat({ autoFocus: isOpen && wasClicked, onClose: () => setOpen(false) })}
       </div>

@@ -4,6 +4,7 @@ import { useSessionList } from "../react/use-session-list.js";
 import { deleteSession } from "../sessions/list.js";
 import { changeUnsent, NOTHING } from "./composer/unsent.js";
 import { Button } from "./controls/buttons.js";
+import { Icon } from "./controls/icon.js";
 import { fill } from "./labels.js";
 import { useSurroundings } from "./surroundings.js";
 
@@ -31,12 +32,13 @@ export function ChatList({ agent, currentId, onOpen, onCurrentGone }: ChatListPr
     <div className="ta-chats" part="chats">
       {!loading && !sessions.length && <p className="ta-hint">{error?.message ?? labels.noChats}</p>}
       <ul ref={list} tabIndex={-1} aria-label={labels.chats}>
-        {sessions.map(({ id, title: written, updatedAt }) => {
+        {sessions.map(({ id, title: written, updatedAt, parent }) => {
           const title = written || labels.untitled;
           const isDoomed = id === doomed;
           return (
             <li key={id}>
               <button type="button" aria-current={id === currentId} onClick={() => onOpen(id)}>
+                {parent && <Icon name="fork" />}
                 <span dir="auto">{title}</span>{" "}
                 <span className="ta-hint" dir="auto">
                   {dateOf(updatedAt)}

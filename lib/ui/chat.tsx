@@ -9,6 +9,7 @@ import { adoptStyles } from "./style/adopt.js";
 import styles from "./style/sheet.js";
 import { SurroundingsContext } from "./surroundings.js";
 import { useCurrentSession } from "./use-current-session.js";
+import { useVisit } from "./use-visit.js";
 
 /** A whole chat with an agent. It fills its parent, and brings its own styles. A server draws only its empty frame. */
 export function Chat<App = unknown>(props: ChatProps<App>): ReactNode {
@@ -31,6 +32,7 @@ export function Chat<App = unknown>(props: ChatProps<App>): ReactNode {
 function Content(props: ChatProps): ReactNode {
   const { agent, header = true, onClose, raw, paintsImages } = props;
   const [id, moveTo] = useCurrentSession(props.session, props.onSessionChange);
+  const visit = useVisit();
   const [isListing, setListing] = useState(false);
   const [hasMoved, setMoved] = useState(false);
   const [notice, setNotice] = useState({ id, text: "" });
@@ -73,7 +75,7 @@ function Content(props: ChatProps): ReactNode {
         {isListing && <ChatList agent={agent} currentId={id} onOpen={open} onCurrentGone={() => moveTo(newId())} />}
         <Conversation
           {...props}
-          key={id}
+          key={`${visit}/${id}`}
           id={id}
           isHidden={isListing}
           autoFocus={props.autoFocus || (hasMoved && !isListing)}

@@ -41,7 +41,7 @@ export function AttachButton({ onPick }: { onPick: Attach }): ReactNode {
   };
   return (
     <>
-      <Button icon="plus" label={labels.attach} part="attach" onClick={() => input.current?.click()} />
+      <Button icon="clip" label={labels.attach} part="attach" onClick={() => input.current?.click()} />
       <input ref={input} type="file" hidden multiple accept="image/*" onChange={(event) => picked(event.target)} />
     </>
   );

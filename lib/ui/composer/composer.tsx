@@ -1,15 +1,6 @@
 // This folder is where the person writes: the text box, attachments, slash commands and widgets. What is not sent yet
 // is kept across page loads.
-import {
-  type KeyboardEvent,
-  memo,
-  type ReactNode,
-  type RefObject,
-  type SyntheticEvent,
-  useEffect,
-  useId,
-  useState,
-} from "react";
+import { type KeyboardEvent, memo, type ReactNode, type RefObject, useId, useState } from "react";
 import { messageOf } from "../../core/values/errors.js";
 import type { PluginHost } from "../../plugins/extensions/host.js";
 import { Button } from "../controls/buttons.js";
@@ -17,14 +8,13 @@ import { TextBox } from "../controls/text-box.js";
 import { useSurroundings } from "../surroundings.js";
 import { AttachButton, Attachments, useAttach, whenAttached } from "./attachments.js";
 import { CommandMenu } from "./command-menu.js";
-import { type Attachment, changeUnsent, NOTHING, takeUnsent, type Unsent, useUnsent } from "./unsent.js";
+import { type Attachment, changeUnsent, NOTHING, settleUnsent, takeUnsent, type Unsent, useUnsent } from "./unsent.js";
 
 interface ComposerProps {
   box: RefObject<HTMLTextAreaElement | null>;
   sessionId: string;
   host: PluginHost | undefined;
   isRunning: boolean;
-  autoFocus: boolean | undefined;
   controls: ReactNode;
   /** Resolves to the part that was not taken. */
   onSubmit(text: string, files: readonly Attachment[]): Promise<Unsent>;
@@ -39,15 +29,12 @@ export function focusBox(box: HTMLElement | null | undefined): boolean {
 }
 
 export const Composer = memo((props: ComposerProps): ReactNode => {
-  const { box, sessionId, host, isRunning, autoFocus, controls, onSubmit, onStop } = props;
+  const { box, sessionId, host, isRunning, controls, onSubmit, onStop } = props;
   const { labels, notify } = useSurroundings();
   const { text, files } = useUnsent(sessionId);
   const attach = useAttach(sessionId);
   const [cursor, setCursor] = useState(0);
   const menuId = useId();
-  useEffect(() => {
-    if (autoFocus) focusBox(box.current);
-  }, [autoFocus]);
 
   const matches = (/^\/\S*$/.test(text) && host?.commands.filter(({ name }) => name.startsWith(text.slice(1)))) || [];
   const active = matches.at(cursor % matches.length);
@@ -60,8 +47,7 @@ export const Composer = memo((props: ComposerProps): ReactNode => {
     box.current?.focus();
   };
 
-  const submit = async (event: SyntheticEvent): Promise<void> => {
-    event.preventDefault();
+  const submit = async (): Promise<void> => {
     await whenAttached();
     const message = takeUnsent(sessionId);
     if (message === NOTHING) return;
@@ -70,21 +56,22 @@ export const Composer = memo((props: ComposerProps): ReactNode => {
       notify(messageOf(error));
       return message;
     });
-    changeUnsent(sessionId, (since) => ({ text: left.text + since.text, files: [...left.files, ...since.files] }));
+    settleUnsent(sessionId, message, left);
   };
 
   const onKey = (event: KeyboardEvent): void => {
     const { key } = event;
     if (active && (key === "ArrowDown" || key === "ArrowUp")) setCursor(cursor + (key === "ArrowDown" ? 1 : -1));
     else if (active && (key === "Tab" || (key === "Enter" && text !== `/${active.name}`))) complete(active.name);
-    else if (key === "Enter") submit(event);
+    else if (key === "Enter") submit();
     else if (key === "Escape" && isRunning) onStop();
     else return;
     event.preventDefault();
   };
 
+  // No part of the chat is a form, since the app may put the chat inside one.
   return (
-    <form className="ta-composer" part="composer" onSubmit={submit}>
+    <div className="ta-composer" part="composer">
       {host && active && <CommandMenu id={menuId} host={host} commands={matches} active={active} onPick={complete} />}
       <Attachments sessionId={sessionId} files={files} onRemove={() => focusBox(box.current)} />
       <TextBox
@@ -115,7 +102,7 @@ export const Composer = memo((props: ComposerProps): ReactNode => {
           />
         )}
         <Button
-          type="submit"
+          onClick={submit}
           icon="send"
           label={isRunning ? labels.steer : labels.send}
           className="ta-primary"
@@ -123,6 +110,6 @@ export const Composer = memo((props: ComposerProps): ReactNode => {
           disabled={!text.trim() && !files.length}
         />
       </div>
-    </form>
+    </div>
   );
 });

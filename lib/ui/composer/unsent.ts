@@ -62,10 +62,21 @@ export function changeUnsent(sessionId: string, change: (now: Unsent) => Partial
   for (const listener of listeners) listener();
 }
 
-/** Empties the box, and gives what it held. That is `NOTHING`, and the box stays, if it was only white space. */
+/**
+ * Empties the box, and gives what it held, or `NOTHING` if that is only white space. It stays noted until
+ * `settleUnsent`, so that a reload before the store has it loses nothing.
+ */
 export function takeUnsent(sessionId: string): Unsent {
   const unsent = unsentIn(sessionId);
   if (!unsent.text.trim() && !unsent.files.length) return NOTHING;
-  changeUnsent(sessionId, () => NOTHING);
+  bySession.set(sessionId, NOTHING);
+  for (const listener of listeners) listener();
   return unsent;
+}
+
+/** Forgets what was taken, and puts back the part that is `left`. */
+export function settleUnsent(sessionId: string, taken: Unsent, left: Unsent): void {
+  const since = unsentIn(sessionId);
+  bySession.set(sessionId, { ...since, files: [...taken.files, ...since.files] });
+  changeUnsent(sessionId, () => ({ text: left.text + since.text, files: [...left.files, ...since.files] }));
 }

@@ -8,11 +8,13 @@ interface TextBoxProps extends TextareaHTMLAttributes<HTMLTextAreaElement> {
   onKey(event: KeyboardEvent): void;
 }
 
+/** Safari ends a composition before its Enter, and marks that key with code 229. */
+export const isComposing = (event: KeyboardEvent): boolean => event.nativeEvent.isComposing || event.keyCode === 229;
+
 /** Grows with its text, by a hidden copy of it in the wrapper. */
 export function TextBox({ box, onText, onKey, ...props }: TextBoxProps): ReactNode {
   const onKeyDown = (event: KeyboardEvent): void => {
-    // Safari ends a composition before its Enter, and marks that key with code 229.
-    if (!event.nativeEvent.isComposing && event.keyCode !== 229 && !event.shiftKey) onKey(event);
+    if (!isComposing(event) && !event.shiftKey) onKey(event);
   };
   return (
     <div className="ta-text-box" data-text={props.value}>

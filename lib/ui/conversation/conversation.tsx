@@ -28,21 +28,24 @@ interface ConversationProps extends ChatProps {
 export function Conversation(props: ConversationProps): ReactNode {
   const { agent, id, host, renderers, suggestions, whyNotAllow } = props;
   const { labels } = useSurroundings();
-  const chat = useSession(agent, id, props.runOptions);
+  const chat = useResume(id, useSession(agent, id, props.runOptions));
   const { session, messages, draft, activity, pending, status } = chat;
   const { scroller, content, isFollowing, follow } = useFollow();
   const { submit, stop, steered, runsCommand } = useDriver(id, chat, props, follow);
   const { isOver, ...dropHandlers } = useDrop(id);
   const box = useRef<HTMLTextAreaElement>(null);
-  useResume(id, chat);
-
-  const onEvent = useLatest(props.onEvent);
-  useEffect(() => session?.subscribe((event) => event.type !== "change" && onEvent.current?.(event)), [session]);
 
   /** For a control that is about to go, and would take the focus with it. */
   const keepFocus = useCallback(() => {
     if (!focusBox(box.current)) scroller.current?.focus({ preventScroll: true });
   }, []);
+  useEffect(() => {
+    if (props.autoFocus) keepFocus();
+  }, [props.autoFocus]);
+
+  const onEvent = useLatest(props.onEvent);
+  useEffect(() => session?.subscribe((event) => event.type !== "change" && onEvent.current?.(event)), [session]);
+
   const toLatest = (): void => {
     keepFocus();
     follow();
@@ -89,7 +92,14 @@ export function Conversation(props: ConversationProps): ReactNode {
           <div role="log" aria-label={labels.conversation} aria-busy={status === "running"}>
             <CallsContext.Provider value={calls}>
               {session && (
-                <Transcript agent={agent} session={session} messages={messages} draft={draft} onOpen={props.onOpen} />
+                <Transcript
+                  scroller={scroller}
+                  agent={agent}
+                  session={session}
+                  messages={messages}
+                  draft={draft}
+                  onOpen={props.onOpen}
+                />
               )}
             </CallsContext.Provider>
           </div>
@@ -119,7 +129,6 @@ export function Conversation(props: ConversationProps): ReactNode {
           sessionId={id}
           host={host}
           isRunning={status === "running"}
-          autoFocus={props.autoFocus}
           controls={props.controls}
           onSubmit={submit}
           onStop={stop}

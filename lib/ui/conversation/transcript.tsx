@@ -1,4 +1,4 @@
-import { memo, type ReactNode, useMemo, useState } from "react";
+import { memo, type ReactNode, type RefObject, useLayoutEffect, useMemo, useRef, useState } from "react";
 import type { Agent } from "../../core/agent.js";
 import type { Session } from "../../core/session.js";
 import { lazy } from "../../core/values/lazy.js";
@@ -22,6 +22,7 @@ const Group = memo(({ children }: { children: ReactNode }): ReactNode => <div cl
 const loadForks = lazy(() => import("../../sessions/fork.js"));
 
 interface TranscriptProps {
+  scroller: RefObject<HTMLElement | null>;
   agent: Agent;
   session: Session;
   messages: readonly Message[];
@@ -29,11 +30,24 @@ interface TranscriptProps {
   onOpen(id: string): void;
 }
 
-export const Transcript = memo(({ agent, session, messages, draft, onOpen }: TranscriptProps): ReactNode => {
+export const Transcript = memo(({ scroller, agent, session, messages, draft, onOpen }: TranscriptProps): ReactNode => {
   const { labels } = useSurroundings();
   const [wanted, setWanted] = useState(messages.length - PAGE);
   let first = Math.max(Math.min(wanted, messages.length - PAGE), 0);
   while (messages[first]?.role === "tool") first--;
+
+  // What the person was reading stays in place, which a browser does not see to at the very top.
+  const fromEnd = useRef(0);
+  const showEarlier = (): void => {
+    const box = scroller.current;
+    fromEnd.current = box ? box.scrollHeight - box.scrollTop : 0;
+    box?.focus({ preventScroll: true });
+    setWanted(first - PAGE);
+  };
+  useLayoutEffect(() => {
+    if (scroller.current && fromEnd.current)
+      scroller.current.scrollTop = scroller.current.scrollHeight - fromEnd.current;
+  }, [wanted]);
 
   const trail = useMemo(() => ({ session, calls: [] }), [session]);
   const branches = useMemo((): Branches => {
@@ -71,11 +85,7 @@ export const Transcript = memo(({ agent, session, messages, draft, onOpen }: Tra
   return (
     <>
       {first > 0 && (
-        <Button
-          className="ta-earlier"
-          label={fill(labels.earlier, { count: first })}
-          onClick={() => setWanted(first - PAGE)}
-        />
+        <Button className="ta-earlier" label={fill(labels.earlier, { count: first })} onClick={showEarlier} />
       )}
       {shown.flatMap((group, place) => (
         <Group key={place}>{group}</Group>

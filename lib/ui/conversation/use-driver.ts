@@ -1,4 +1,5 @@
 import { useCallback, useEffect, useState } from "react";
+import type { RunResult } from "../../core/run.js";
 import { messageOf } from "../../core/values/errors.js";
 import type { Input } from "../../core/values/input.js";
 import type { CommandResult } from "../../plugins/extensions/extension.js";
@@ -51,7 +52,7 @@ export function useDriver(id: string, chat: SessionHandle, props: ChatProps, onS
 
   const submit = useCallback<Driver["submit"]>(
     async (text, files) => {
-      const { notify, chat } = latest.current;
+      const { notify, chat, props } = latest.current;
       notify("");
       const command = await runCommand(text);
       if (command?.notice) notify(command.notice);
@@ -64,7 +65,13 @@ export function useDriver(id: string, chat: SessionHandle, props: ChatProps, onS
         setSteered((earlier) => [...earlier, text]);
         return NOTHING;
       }
-      return (await isTaken(chat, input)) ? NOTHING : { text, files };
+      // Text that follows a question is its answer, unless the question has a view of its own.
+      const [question, another] = chat.pending;
+      const hasView = props.renderers?.some(({ name }) => name === question?.name);
+      const isAnswer = question?.kind === "question" && !another && !hasView && !command && !files.length;
+      const start = (): Promise<RunResult> =>
+        isAnswer ? chat.answer(question.id, question.multiple ? [text] : text) : chat.send(input);
+      return (await isTaken(chat, start)) ? NOTHING : { text, files };
     },
     [runCommand, onSend],
   );
@@ -90,11 +97,13 @@ export function useDriver(id: string, chat: SessionHandle, props: ChatProps, onS
   return { submit, stop, steered, runsCommand: commands.has(id) };
 }
 
-/** Sends, and resolves once the model has the message or the run has failed without it. */
-function isTaken({ session, send }: SessionHandle, input: Input): Promise<boolean> {
+/** Resolves once a model or a tool has got to work, or the run has ended without that. */
+function isTaken({ session }: SessionHandle, start: () => Promise<RunResult>): Promise<boolean> {
   return new Promise((resolve) => {
-    const unsubscribe = session?.subscribe(({ type }) => type === "step_start" && resolve(true));
-    send(input).then(({ status }) => {
+    const unsubscribe = session?.subscribe(
+      ({ type }) => (type === "step_start" || type === "tool_start") && resolve(true),
+    );
+    start().then(({ status }) => {
       unsubscribe?.();
       resolve(status !== "failed");
     });

@@ -1,4 +1,6 @@
-import { useEffect, useRef } from "react";
+import { useEffect, useMemo, useRef } from "react";
+import type { RunResult } from "../../core/run.js";
+import type { ErrorCode } from "../../core/values/errors.js";
 import type { SessionHandle } from "../../sessions/watch/watch.js";
 import { tabNotes } from "../notes.js";
 
@@ -7,23 +9,40 @@ const keyOf = (id: string): string => `running/${id}`;
 /** Has this tab's chat go on with a session when it next opens it. */
 export const resumeOnOpen = (id: string): void => tabNotes.set(keyOf(id), true);
 
+/** How a run can fail only because its page is leaving, or because the last page has not let go yet. */
+const ON_THE_WAY: readonly (ErrorCode | undefined)[] = ["network", "conflict", "busy"];
+
 /**
- * Goes on with a run that a page load cut off in this tab. Any other unfinished run waits for a click, so that opening
- * an old chat starts nothing.
+ * The same handle, with runs that go on after a page load cuts them off in this tab. Any other unfinished run waits for
+ * a click, so that opening an old chat starts nothing.
  */
-export function useResume(id: string, { status, runsElsewhere, error, retry }: SessionHandle): void {
+export function useResume(id: string, chat: SessionHandle): SessionHandle {
+  const { status, runsElsewhere } = chat;
+  const actions = useMemo((): Pick<SessionHandle, "send" | "answer" | "retry"> => {
+    async function noting<Output>(run: Promise<RunResult<Output>>): Promise<RunResult<Output>> {
+      resumeOnOpen(id);
+      const result = await run;
+      if (result.status !== "paused" && !ON_THE_WAY.includes(result.error?.code)) tabNotes.set(keyOf(id), undefined);
+      return result;
+    }
+    return {
+      send: (...args) => noting(chat.send(...args)),
+      answer: (...args) => noting(chat.answer(...args)),
+      retry: (...args) => noting(chat.retry(...args)),
+    };
+  }, [id, chat.send, chat.answer, chat.retry]);
+
   const isOwed = useRef<boolean>(undefined);
   isOwed.current ??= !!tabNotes.get(keyOf(id));
-  // Some browsers fail a page's requests as it leaves.
-  const hasFailed = !!error && error.code !== "network";
-
   useEffect(() => {
     // The last page's lock can outlast it for a moment.
     if (status === "loading" || runsElsewhere) return;
-    const shouldResume = isOwed.current && status === "unfinished";
+    if (isOwed.current && status === "unfinished") actions.retry();
+    else if (status === "running")
+      resumeOnOpen(id); // The app's own hook may have started it.
+    else if (status === "idle") tabNotes.set(keyOf(id), undefined);
     isOwed.current = false;
-    if (shouldResume) retry();
-    else if (status === "running") resumeOnOpen(id);
-    else if (status !== "unfinished" || hasFailed) tabNotes.set(keyOf(id), undefined);
-  }, [id, status, runsElsewhere, hasFailed, retry]);
+  }, [id, status, runsElsewhere, actions]);
+
+  return { ...chat, ...actions };
 }

@@ -18,7 +18,9 @@ interface TextProps {
 }
 
 export const InlineText = memo(function InlineText({ text, isGrowing }: TextProps): ReactNode {
-  return draw(readInlines(text, isGrowing).nodes, false);
+  const { nodes } = readInlines(text, isGrowing);
+  const last = nodes.at(-1);
+  return draw(isGrowing && typeof last === "string" ? nodes.with(-1, last.trimEnd()) : nodes, false);
 });
 
 /** Longer than any usual paragraph, since a line ends at each cut while the paragraph grows. */

@@ -1,9 +1,10 @@
-import { type FormEvent, type ReactNode, useId, useRef, useState } from "react";
+import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
 import type { Json } from "../../core/values/json.js";
 import type { Pending } from "../../core/values/question.js";
 import type { SubagentRequest } from "../../plugins/subagent/relay.js";
 import { Button } from "../controls/buttons.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
+import { isComposing } from "../controls/text-box.js";
 import { fill, toolLabel } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Calls } from "./calls.js";
@@ -108,13 +109,17 @@ function Question({ pending: { title, message, options = [], multiple }, onAnswe
     setTyped(text);
     if (!multiple) setPicked([]);
   };
-  const submit = (event: FormEvent): void => {
+  const submit = (): void => {
+    if (answers.length) onAnswer(multiple ? answers : (answers[0] ?? ""));
+  };
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.key !== "Enter" || isComposing(event)) return;
     event.preventDefault();
-    onAnswer(multiple ? answers : (answers[0] ?? ""));
+    submit();
   };
 
   return (
-    <form className="ta-fields" onSubmit={submit}>
+    <>
       <p className="ta-pending-title" dir="auto">
         {title ?? message}
       </p>
@@ -126,6 +131,7 @@ function Question({ pending: { title, message, options = [], multiple }, onAnswe
             name={group}
             checked={picked.includes(option)}
             onChange={() => pick(option)}
+            onKeyDown={onKeyDown}
           />
           <span dir="auto">{option}</span>
         </label>
@@ -136,10 +142,11 @@ function Question({ pending: { title, message, options = [], multiple }, onAnswe
           placeholder={options.length ? labels.otherAnswer : labels.yourAnswer}
           dir={typed ? "auto" : undefined}
           value={typed}
+          onKeyDown={onKeyDown}
           onChange={(event) => type(event.currentTarget.value)}
         />
-        <Button type="submit" className="ta-primary" label={labels.answer} disabled={!answers.length} />
+        <Button onClick={submit} className="ta-primary" label={labels.answer} disabled={!answers.length} />
       </div>
-    </form>
+    </>
   );
 }

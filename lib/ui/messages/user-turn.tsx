@@ -58,7 +58,7 @@ function Editor({ text, onSave, onCancel }: EditorProps): ReactNode {
   const [edited, setEdited] = useState(text);
   const save = useAction(() => onSave(edited));
   return (
-    <form className="ta-fields ta-editor" onSubmit={save}>
+    <div className="ta-fields ta-editor">
       <TextBox
         aria-label={labels.editedText}
         value={edited}
@@ -73,8 +73,8 @@ function Editor({ text, onSave, onCancel }: EditorProps): ReactNode {
       <div className="ta-actions">
         <span className="ta-hint">{labels.editNote}</span>
         <Button label={labels.cancel} onClick={onCancel} />
-        <Button type="submit" className="ta-primary" label={labels.editSend} />
+        <Button onClick={save} className="ta-primary" label={labels.editSend} />
       </div>
-    </form>
+    </div>
   );
 }

@@ -67,7 +67,10 @@ function readCode(text: string, at: number, isGrowing: boolean): Atom {
 }
 
 function readBareAddress(text: string, at: number): Atom | undefined {
-  const address = /\w/.test(text[at - 1] ?? "") ? undefined : matchAt(BARE_ADDRESS, text, at)?.[0];
+  // Not inside a word, and not as the value of an HTML attribute.
+  const address = /(?:\w|=["'])$/.test(text.slice(Math.max(at - 2, 0), at))
+    ? undefined
+    : matchAt(BARE_ADDRESS, text, at)?.[0];
   if (!address) return undefined;
   // The sentence's punctuation is no part of it, nor is a bracket that it did not open.
   let strayBrackets = address.split(")").length - address.split("(").length;
