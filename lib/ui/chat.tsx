@@ -1,6 +1,7 @@
 import { type ReactNode, useCallback, useMemo, useState } from "react";
+import { lazy } from "../core/values/lazy.js";
 import { newId } from "../runtime/ids.js";
-import { ChatList } from "./chat-list.js";
+import type * as list from "./chat-list.js";
 import { Button } from "./controls/buttons.js";
 import { Conversation } from "./conversation/conversation.js";
 import { ENGLISH, type Labels } from "./labels.js";
@@ -10,6 +11,8 @@ import styles from "./style/sheet.js";
 import { SurroundingsContext } from "./surroundings.js";
 import { useCurrentSession } from "./use-current-session.js";
 import { useVisit } from "./use-visit.js";
+
+const loadList = lazy(() => import("./chat-list.js"));
 
 /** A whole chat with an agent. It fills its parent, and brings its own styles. A server draws only its empty frame. */
 export function Chat<App = unknown>(props: ChatProps<App>): ReactNode {
@@ -33,7 +36,8 @@ function Content(props: ChatProps): ReactNode {
   const { agent, header = true, onClose, raw, paintsImages } = props;
   const [id, moveTo] = useCurrentSession(props.session, props.onSessionChange);
   const visit = useVisit();
-  const [isListing, setListing] = useState(false);
+  const [listing, setListing] = useState<typeof list>();
+  const isListing = !!listing;
   const [hasMoved, setMoved] = useState(false);
   const [notice, setNotice] = useState({ id, text: "" });
 
@@ -45,7 +49,7 @@ function Content(props: ChatProps): ReactNode {
 
   const open = useCallback(
     (next: string) => {
-      setListing(false);
+      setListing(undefined);
       setMoved(true);
       moveTo(next);
     },
@@ -59,7 +63,12 @@ function Content(props: ChatProps): ReactNode {
         <div className="ta-header" part="header">
           <h2>{labels.title}</h2>
           <Button icon="plus" label={labels.newChat} action={() => open(newId())} />
-          <Button icon="history" label={labels.chats} aria-expanded={isListing} action={() => setListing(!isListing)} />
+          <Button
+            icon="history"
+            label={labels.chats}
+            aria-expanded={isListing}
+            action={async () => setListing(listing ? undefined : await loadList())}
+          />
           {onClose && <Button icon="close" label={labels.close} action={onClose} />}
         </div>
       )}
@@ -72,7 +81,9 @@ function Content(props: ChatProps): ReactNode {
             </>
           )}
         </div>
-        {isListing && <ChatList agent={agent} currentId={id} onOpen={open} onCurrentGone={() => moveTo(newId())} />}
+        {listing && (
+          <listing.ChatList agent={agent} currentId={id} onOpen={open} onCurrentGone={() => moveTo(newId())} />
+        )}
         <Conversation
           {...props}
           key={`${visit}/${id}`}

@@ -1,15 +1,17 @@
 import { type ReactNode, useRef } from "react";
+import { messageOf } from "../../core/values/errors.js";
+import { lazy } from "../../core/values/lazy.js";
 import { newId } from "../../runtime/ids.js";
 import { serial } from "../../runtime/tasks.js";
 import { Button } from "../controls/buttons.js";
 import { Picture } from "../controls/picture.js";
 import { fill } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
-import { fitPhoto } from "./photo.js";
 import { type Attachment, changeUnsent } from "./unsent.js";
 
 type Attach = (files: Iterable<File>) => Promise<void>;
 
+const loadPhoto = lazy(() => import("./photo.js"));
 const inTurn = serial();
 
 /** Resolves once every file that was chosen is attached or refused, so that a quick Enter leaves none behind. */
@@ -22,13 +24,14 @@ export function useAttach(sessionId: string): Attach {
     return inTurn(async () => {
       const refusals: string[] = [];
       for (const original of files) {
+        const { fitPhoto } = await loadPhoto();
         const file = await fitPhoto(original).catch(() => undefined);
         const refusal = original.type.startsWith("image/") ? labels.unreadableImage : labels.cannotAttach;
         if (file) changeUnsent(sessionId, (now) => ({ files: [...now.files, { id: newId(), file }] }));
         else refusals.push(fill(refusal, { name: original.name }));
       }
       if (refusals.length) notify(refusals.join("\n"));
-    });
+    }).catch((error: unknown) => notify(messageOf(error)));
   };
 }
 
