@@ -40,6 +40,7 @@ await bundle(
 
 // Bundled apart, so that tabagent.js exports nothing for their sake.
 await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
+await bundle({ page: "./page/index.js" }, {});
 
 const swap = (name, standIn) => ({
   name: `swap ${name}`,

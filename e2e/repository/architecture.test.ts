@@ -8,7 +8,7 @@ const LAYERS = [
   ["runtime"],
   ["core"],
   ["text", "stores", "sessions", "workspace"],
-  ["engines", "plugins", "react", "testing"],
+  ["engines", "page", "plugins", "react", "testing"],
   ["standalone", "ui"],
   ["element"],
 ];

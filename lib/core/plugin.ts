@@ -5,7 +5,7 @@ import type { Tool, ToolResult } from "./tool.js";
 import type { AgentEvent } from "./values/events.js";
 import type { Input } from "./values/input.js";
 import type { JsonObject } from "./values/json.js";
-import type { AssistantMessage } from "./values/message.js";
+import type { AssistantMessage, Message } from "./values/message.js";
 import type { Approval } from "./values/question.js";
 
 export interface RunContext<App = unknown> {
@@ -65,6 +65,8 @@ export interface Plugin<App = unknown> {
   readonly wrapModel?: Wrapper<ModelCall, Reply, App>;
   /** `next` rejects if the tool throws or times out, and with code `paused` if it waits for a person. */
   readonly wrapTool?: Wrapper<ToolUse, ToolResult, App>;
+  /** @internal Picks the results that later ones have outdated. They are the first to be cut from a full prompt. */
+  readonly superseded?: (messages: readonly Message[]) => readonly Message[];
   /** Cannot affect the run, even by throwing. */
   readonly onEvent?: (event: AgentEvent, context: RunContext<App>) => unknown;
   /** Keeps a tool, which has a name too, from passing for a plugin. */

@@ -1,8 +1,8 @@
 import { type ReactNode, useEffect, useLayoutEffect, useRef, useState } from "react";
+import { tabNotes } from "../runtime/notes.js";
 import { Icon } from "../ui/controls/icon.js";
 import { isComposing } from "../ui/controls/text-box.js";
 import type { Labels } from "../ui/labels.js";
-import { tabNotes } from "../ui/notes.js";
 import type { ChatProps } from "../ui/props.js";
 import type { TabAgentElement } from "./element.js";
 

@@ -1,11 +1,11 @@
 import { type ReactNode, useRef, useState } from "react";
 import type { Agent } from "../core/agent.js";
+import { fill } from "../core/values/text.js";
 import { useSessionList } from "../react/use-session-list.js";
 import { deleteSession } from "../sessions/list.js";
 import { changeUnsent, NOTHING } from "./composer/unsent.js";
 import { Button } from "./controls/buttons.js";
 import { Icon } from "./controls/icon.js";
-import { fill } from "./labels.js";
 import { useSurroundings } from "./surroundings.js";
 
 interface ChatListProps {

@@ -115,7 +115,3 @@ export type Labels = { readonly [Name in keyof typeof ENGLISH]: string } & {
 } & { readonly [tool: `tool_${string}`]: string | undefined };
 
 export const toolLabel = (labels: Labels, name: string): string => labels[`tool_${name}`] ?? name;
-
-export function fill(label: string, values: Readonly<Record<string, string | number>>): string {
-  return label.replace(/\{(\w+)\}/g, (written, name: string) => String(values[name] ?? written));
-}

@@ -1,5 +1,5 @@
 import { useCallback, useMemo, useReducer } from "react";
-import { siteNotes, tabNotes } from "./notes.js";
+import { siteNotes, tabNotes } from "../runtime/notes.js";
 import { useLatest } from "./use-latest.js";
 
 /**

@@ -51,7 +51,7 @@ async function settle(scope: Scope, open: OpenCall): Promise<void> {
     result = await resolve(scope, open);
   } catch (cause) {
     scope.assertLive();
-    if (open.pending) return;
+    if (open.pending || (cause as AgentError | undefined)?.defers) return;
     const policy = typeof onToolError === "function" ? await onToolError(cause, call) : onToolError;
     const error = hasCode(cause, "timeout") ? "timeout" : "failed";
     result = typeof policy === "object" ? policy : { content: `Error: ${messageOf(cause)}`, error };

@@ -21,6 +21,7 @@ export type ErrorCode =
   | "busy"
   | "max_steps"
   | "not_pending"
+  | "other_tab"
   | "paused"
   | "timeout"
   | "tool_failed"
@@ -50,6 +51,8 @@ export class AgentError extends Error {
   declare window?: number;
   /** @internal A provider's filter refused the prompt. */
   declare filtered?: boolean;
+  /** @internal From a `wrapTool`: the call stays open, for when another call's question has been answered. */
+  declare defers?: boolean;
 
   constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
     super(message, options);

@@ -26,3 +26,8 @@ export function systemPrompt({ instructions, context }: Pick<ModelRequest, "inst
 export function askForJson(schema: JsonObject): string {
   return `Give your final answer as only JSON that fits this schema: ${JSON.stringify(schema)}`;
 }
+
+/** Fills in the names in braces. */
+export function fill(label: string, values: Readonly<Record<string, string | number>>): string {
+  return label.replace(/\{(\w+)\}/g, (written, name: string) => String(values[name] ?? written));
+}

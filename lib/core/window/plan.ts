@@ -25,11 +25,14 @@ export class Plan {
     this.#count = count;
   }
 
-  async start(lead: Message): Promise<this> {
+  /** Weighs the prompt. If it is over `budget`, what is superseded is cut at once. */
+  async start(lead: Message, budget: number): Promise<this> {
     const { summary, sendable, shortened } = this.#scope.conversation;
     for (const message of [lead, ...(summary ? [summary] : []), ...sendable]) {
       this.#set(message, await this.#count(shortened.get(message) ?? message));
     }
+    const superseded = this.#scope.blueprint.plugins.flatMap((plugin) => plugin.superseded?.(sendable) ?? []);
+    if (this.tokens > budget) await this.cutOldest(superseded, 0);
     return this;
   }
 

@@ -34,13 +34,13 @@ export async function trim(
 ): Promise<Fitted> {
   const { trimTo = budget < LEAST_CACHED ? 1 : 0.5, compaction } = scope.blueprint;
   const mark = budget * (justEnough ? 1 : Math.min(trimTo, 1));
-  let plan = await new Plan(scope, count).start(lead);
+  let plan = await new Plan(scope, count).start(lead, budget);
   if (plan.tokens > budget && compaction) {
     const size = { tokens: Math.round(plan.tokens), budget, count };
     plan.evictTurns(mark);
     // A failure has been reported as an event, and eviction takes over.
     await (await loadCompaction()).compact(scope, size, plan.leaving.length).catch(() => scope.assertLive());
-    plan = await new Plan(scope, count).start(lead);
+    plan = await new Plan(scope, count).start(lead, budget);
   }
   if (plan.tokens > budget) await giveWay(plan, scope, budget, mark);
 

@@ -1,11 +1,11 @@
 import { type ReactNode, useRef } from "react";
 import { messageOf } from "../../core/values/errors.js";
 import { lazy } from "../../core/values/lazy.js";
+import { fill } from "../../core/values/text.js";
 import { newId } from "../../runtime/ids.js";
 import { serial } from "../../runtime/tasks.js";
 import { Button } from "../controls/buttons.js";
 import { Picture } from "../controls/picture.js";
-import { fill } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import { type Attachment, changeUnsent } from "./unsent.js";
 

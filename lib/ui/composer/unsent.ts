@@ -1,7 +1,7 @@
 import { useSyncExternalStore } from "react";
 import { lazy } from "../../core/values/lazy.js";
+import { tabNotes } from "../../runtime/notes.js";
 import { spawn } from "../../runtime/tasks.js";
-import { tabNotes } from "../notes.js";
 
 export interface Attachment {
   readonly id: string;

@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { fill } from "../labels.js";
+import { fill } from "../../core/values/text.js";
 import { useSurroundings } from "../surroundings.js";
 
 /** More than this makes the page slow, and nobody reads it there. */

@@ -1,5 +1,5 @@
 import { type ReactNode, useEffect, useRef, useState } from "react";
-import { fill } from "../labels.js";
+import { fill } from "../../core/values/text.js";
 import { useSurroundings } from "../surroundings.js";
 
 /** A link that may be shown, since it leads to the web. */

@@ -1,9 +1,9 @@
 import { type ReactNode, useEffect, useState } from "react";
 import type { Warning } from "../../core/values/events.js";
+import { fill } from "../../core/values/text.js";
 import type { SessionHandle } from "../../sessions/watch/watch.js";
 import { Button } from "../controls/buttons.js";
 import { Icon } from "../controls/icon.js";
-import { fill } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 
 /** A run that starts or ends here can look like another tab's for a moment. */

@@ -1,12 +1,12 @@
 // This folder shows one session: its messages, what it waits for, and why it has stopped. `use-driver.ts` holds what
 // the person can do to it.
 import { type ReactNode, useCallback, useEffect, useMemo, useRef } from "react";
+import { fill } from "../../core/values/text.js";
 import { useSession } from "../../react/use-session.js";
 import { Composer, focusBox } from "../composer/composer.js";
 import { useDrop } from "../composer/use-drop.js";
 import { Widgets } from "../composer/widgets.js";
 import { Button } from "../controls/buttons.js";
-import { fill } from "../labels.js";
 import { CallsContext, resultsIn } from "../messages/calls.js";
 import { PendingCard } from "../messages/pending.js";
 import { showsEnding } from "../messages/reply.js";

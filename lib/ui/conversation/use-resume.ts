@@ -1,8 +1,8 @@
 import { useEffect, useMemo, useRef } from "react";
 import type { RunResult } from "../../core/run.js";
 import type { ErrorCode } from "../../core/values/errors.js";
+import { tabNotes } from "../../runtime/notes.js";
 import type { SessionHandle } from "../../sessions/watch/watch.js";
-import { tabNotes } from "../notes.js";
 
 const keyOf = (id: string): string => `running/${id}`;
 

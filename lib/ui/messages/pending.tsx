@@ -1,11 +1,12 @@
 import { type KeyboardEvent, type ReactNode, useId, useRef, useState } from "react";
 import type { Json } from "../../core/values/json.js";
 import type { Pending } from "../../core/values/question.js";
+import { fill } from "../../core/values/text.js";
 import type { SubagentRequest } from "../../plugins/subagent/relay.js";
 import { Button } from "../controls/buttons.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
 import { isComposing } from "../controls/text-box.js";
-import { fill, toolLabel } from "../labels.js";
+import { toolLabel } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Calls } from "./calls.js";
 

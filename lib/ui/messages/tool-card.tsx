@@ -6,12 +6,13 @@ import {
   type ToolMessage,
   textOf,
 } from "../../core/values/message.js";
+import { fill } from "../../core/values/text.js";
 import { subagentMessages } from "../../plugins/subagent/journal.js";
 import type { ToolActivity } from "../../sessions/watch/live.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
 import { Icon } from "../controls/icon.js";
 import { Picture } from "../controls/picture.js";
-import { type ENGLISH, fill, type Labels, toolLabel } from "../labels.js";
+import { type ENGLISH, type Labels, toolLabel } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Trail } from "./calls.js";
 

@@ -1,9 +1,9 @@
 import { memo, type ReactNode, useEffect, useRef, useState } from "react";
 import { textOf, type UserMessage } from "../../core/values/message.js";
+import { fill } from "../../core/values/text.js";
 import { Button, CopyButton, useAction } from "../controls/buttons.js";
 import { Picture } from "../controls/picture.js";
 import { TextBox } from "../controls/text-box.js";
-import { fill } from "../labels.js";
 import { useSurroundings } from "../surroundings.js";
 import type { Branches } from "./calls.js";
 

@@ -1,0 +1,35 @@
+// The page as it is drawn: one tree through slots, shadow roots and same-origin frames. An element may belong to another
+// frame, where `instanceof` is no test of its kind.
+
+export function parentOf(element: Element): Element | null {
+  const root = element.parentNode;
+  if (root === element.ownerDocument) return element.ownerDocument.defaultView?.frameElement ?? null;
+  return element.assignedSlot ?? element.parentElement ?? (root as ShadowRoot | null)?.host ?? null;
+}
+
+/** The element itself or its nearest ancestor that matches. */
+export function closest(element: Element, selector: string): Element | undefined {
+  for (let at: Element | null = element; at; at = parentOf(at)) if (at.matches(selector)) return at;
+  return undefined;
+}
+
+/** The chat and the highlight. To the agent they are not there: it neither sees them nor finds them in its way. */
+export const OURS = "tab-agent, .tabagent, tabagent-overlay";
+
+export function focusedElement(): Element | undefined {
+  let focused = document.activeElement;
+  for (;;) {
+    const inner = focused?.shadowRoot?.activeElement ?? (focused as HTMLIFrameElement)?.contentDocument?.activeElement;
+    if (!inner) return focused ?? undefined;
+    focused = inner;
+  }
+}
+
+/** In the coordinates of this window's viewport, whatever frame the element is in. */
+export function boxOf(element: Element): DOMRect {
+  const { x, y, width, height } = element.getBoundingClientRect();
+  const frame = element.ownerDocument === document ? null : element.ownerDocument.defaultView?.frameElement;
+  if (!frame) return new DOMRect(x, y, width, height);
+  const outer = boxOf(frame);
+  return new DOMRect(x + outer.x + frame.clientLeft, y + outer.y + frame.clientTop, width, height);
+}

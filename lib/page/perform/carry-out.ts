@@ -1,0 +1,51 @@
+import { MAY_HAVE_RUN } from "../../core/calls/results.js";
+import type { ToolContext } from "../../core/tool.js";
+import { messageOf } from "../../core/values/errors.js";
+import { watchActivity } from "../act/act.js";
+import type { Action, Consequence } from "./action.js";
+import { watchDeparture } from "./departure.js";
+import { type Held, holdBack } from "./hold-back.js";
+import type { Report } from "./report.js";
+import type { Viewer } from "./viewer.js";
+
+/** How long a page load may take to begin. Nothing tells a slow server from a download, or from an empty reply. */
+const LINK_MS = 15_000;
+/** Longer, since going on too soon would invite a second submit. */
+const SUBMIT_MS = 60_000;
+
+/** Does the action, waits for the page to settle, and says what came of it. If the page goes, this never resolves. */
+export async function carryOut(
+  action: Action,
+  { callId, signal }: ToolContext,
+  viewer: Viewer,
+  isHeld: (consequence: Consequence) => boolean,
+): Promise<{ report: Report; held: readonly Held[] }> {
+  const { title: subject, consequence } = action;
+  const changes = viewer.watch();
+  // The guard comes first, so that the watch on departures sees what it has cancelled.
+  const guard = holdBack(action.target, isHeld);
+  const departure = watchDeparture(callId);
+  const activity = watchActivity();
+  try {
+    const outcome = await action.run().then(
+      (said): Report => ({ said }),
+      (error: unknown): Report => ({ said: `Error: ${messageOf(error)}`, error: "failed" }),
+    );
+    let unsettled = await activity.settled(signal);
+    if (departure.isLeaving) {
+      await departure.untilStaying(consequence?.kind === "submit" ? SUBMIT_MS : LINK_MS, signal);
+      if (!departure.isLeaving) unsettled = await activity.settled(signal);
+    }
+    const notes = [
+      unsettled,
+      departure.hasDownloaded && "A download began.",
+      departure.isLeaving && `A page load began, but this page is still here. It may be a download. ${MAY_HAVE_RUN}`,
+      consequence?.kind === "open" && "That opens a new window, which you cannot see.",
+    ];
+    const said = [outcome.said, ...notes].filter(Boolean).join(" ");
+    const seen = action.shows === "screen" ? viewer.read() : changes();
+    return { report: { ...outcome, said, seen, subject }, held: guard.held };
+  } finally {
+    for (const watch of [activity, departure, guard]) watch.stop();
+  }
+}
