@@ -4,6 +4,7 @@ import type { Agent } from "../core/agent.js";
 import type { RunOptions } from "../core/run.js";
 import type { Tool } from "../core/tool.js";
 import type { AgentEvent } from "../core/values/events.js";
+import type { PageOptions } from "../page/options.js";
 import type { Labels } from "../ui/labels.js";
 import { adoptStyles } from "../ui/style/adopt.js";
 import chatStyles from "../ui/style/sheet.js";
@@ -20,8 +21,8 @@ const TEXTS = {
   theme: "theme",
 };
 const FLAGS = ["floating", "open"];
-/** These are properties. The last two may also be attributes that hold JSON. */
-const VALUES = ["agent", "tools", "renderers", "runOptions", "labels", "suggestions"];
+/** These are properties. The last three may also be attributes. */
+const VALUES = ["agent", "tools", "renderers", "runOptions", "labels", "suggestions", "page"];
 
 /** A server has no `HTMLElement`. */
 const Base = (globalThis.HTMLElement ?? Object) as typeof HTMLElement;
@@ -31,7 +32,7 @@ type RunEvents = { [Event in Exclude<AgentEvent, { type: "change" }> as Event["t
 /** Each of the run's events is dispatched under its own type, with itself as `detail`. They do not bubble. */
 export class TabAgentElement extends Base {
   /** @internal */
-  static readonly observedAttributes = [...Object.values(TEXTS), ...FLAGS, "labels", "suggestions"];
+  static readonly observedAttributes = [...Object.values(TEXTS), ...FLAGS, "labels", "suggestions", "page"];
 
   /** Takes the place of `provider`, `baseUrl` and `model`. */
   declare agent?: Agent<never>;
@@ -39,8 +40,10 @@ export class TabAgentElement extends Base {
   declare tools?: readonly Tool<never>[];
   declare renderers?: readonly DomRenderer[];
   declare runOptions?: RunOptions;
-  declare labels?: Partial<Labels>;
+  declare labels?: Partial<Labels & PageOptions["labels"]>;
   declare suggestions?: readonly string[];
+  /** Lets the agent see and operate the page. As an attribute, its value is the `root`. */
+  declare page?: boolean | PageOptions;
   declare provider: string;
   declare baseUrl: string;
   declare model: string;
@@ -90,7 +93,7 @@ export class TabAgentElement extends Base {
 
   /** @internal */
   attributeChangedCallback(name: string, _old: string | null, text: string | null): void {
-    if (VALUES.includes(name)) this.#values[name] = fromJson(name, text);
+    if (VALUES.includes(name)) this.#values[name] = fromAttribute(name, text);
     this.#update();
   }
 
@@ -119,7 +122,7 @@ export class TabAgentElement extends Base {
         },
         set(value: unknown) {
           // A framework sets the property where its template has an attribute.
-          this.#values[name] = typeof value === "string" ? fromJson(name, value) : value;
+          this.#values[name] = typeof value === "string" ? fromAttribute(name, value) : value;
           this.#update();
         },
       });
@@ -155,7 +158,9 @@ function isTyping({ target, key, ctrlKey, metaKey }: KeyboardEvent): boolean {
   );
 }
 
-function fromJson(name: string, text: string | null): unknown {
+function fromAttribute(name: string, text: string | null): unknown {
+  if (name === "page")
+    return text === null || text === "false" ? undefined : { root: text.replace(/^(true|page)$/, "") || undefined };
   try {
     return JSON.parse(text ?? "null") ?? undefined;
   } catch (error) {

@@ -34,12 +34,12 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
 
   useEffect(() => {
     // Where the panel fills the screen, the focus must not wander behind it.
-    const onFocus = ({ target }: FocusEvent): void => {
-      const isOutside = !element.contains(target as Node) && element.getRootNode() === document;
-      if (isOutside && panel.current?.getBoundingClientRect().top === 0) panel.current.focus();
+    const onKeyUp = ({ key, isTrusted }: KeyboardEvent): void => {
+      const isBehind = key === "Tab" && isTrusted && !element.matches(":focus-within");
+      if (isBehind && panel.current?.getBoundingClientRect().top === 0) panel.current.focus();
     };
-    if (isOpen) addEventListener("focusin", onFocus);
-    return () => removeEventListener("focusin", onFocus);
+    if (isOpen) addEventListener("keyup", onKeyUp);
+    return () => removeEventListener("keyup", onKeyUp);
   }, [isOpen]);
 
   const setOpen = (open: boolean): void => {
@@ -71,6 +71,7 @@ export function Floating({ element, labels, chat }: FloatingProps): ReactNode {
         aria-label={labels.title}
         tabIndex={-1}
         hidden={!isOpen}
+        data-half={element.page ? "" : undefined}
         data-opening={wasClicked ? "" : undefined}
         onKeyDown={(event) =>
           event.key === "Escape" && !event.defaultPrevented && !isComposing(event) && setOpen(false)

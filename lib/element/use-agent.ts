@@ -8,6 +8,7 @@ import type { TabAgentElement } from "./element.js";
 
 /** Lazy, so that a page which brings its own agent does not load a second runtime. */
 const loadOwnAgent = lazy(() => import("./own-agent.js"));
+const loadPage = lazy(() => import("../page/plugin.js"));
 
 /** The element's agent, or why its attributes make none. It is missing while it loads, or has not been given yet. */
 export function useAgent(element: TabAgentElement): Agent | Error | undefined {
@@ -32,8 +33,11 @@ export function useAgent(element: TabAgentElement): Agent | Error | undefined {
   }, [given, provider, baseUrl, model]);
 
   const base = given ?? own;
-  const hasAdditions = !!(element.tools || instructions);
+  const page = usePage(element);
+  const hasAdditions = !!(element.tools || instructions || page);
   return useMemo(() => {
+    if (page instanceof Error) return page;
+    if (page === "loading") return undefined;
     if (!base || base instanceof Error || (given && !hasAdditions)) return base;
     // Read at each step, so that a run in progress gets what was set since it began.
     const additions: Plugin = {
@@ -42,9 +46,23 @@ export function useAgent(element: TabAgentElement): Agent | Error | undefined {
       tools: () => (element.tools ?? []) as readonly Tool[],
     };
     try {
-      return base.with(({ plugins = [] }) => ({ plugins: [...plugins, additions] }));
+      return base.with(({ plugins = [] }) => ({ plugins: [...plugins, additions, ...(page ? [page] : [])] }));
     } catch (error) {
       return toAgentError(error);
     }
-  }, [base, hasAdditions]);
+  }, [base, hasAdditions, page]);
+}
+
+/** Its options are read as it is turned on. No run may go on before it has loaded, or its calls would find no tools. */
+function usePage(element: TabAgentElement): Plugin | Error | "loading" | undefined {
+  const isOn = !!element.page;
+  const [made, setMade] = useState<Plugin | Error>();
+  useEffect(() => {
+    if (!isOn) return setMade(undefined);
+    loadPage()
+      .then(({ page }) => page({ labels: element.labels, ...Object(element.page) }))
+      .catch(toAgentError)
+      .then(setMade);
+  }, [isOn]);
+  return isOn ? (made ?? "loading") : undefined;
 }

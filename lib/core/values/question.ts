@@ -7,13 +7,14 @@ export interface Approval {
   readonly title?: string;
   readonly message?: string;
   readonly risk?: "low" | "medium" | "high";
-  /** For the UI, such as a diff. */
+  /** For the UI. The chat shows its `diff`, or its `fields` in place of the input. */
   readonly details?: Json;
 }
 
 export interface Question extends Approval {
   /** An approval takes a `Decision` as its answer. Default: `"question"`. */
   readonly kind?: "question" | "approval";
+  /** For an approval, the decisions to offer. Default: all three. */
   readonly options?: readonly string[];
   /** Whether the answer is a list of options. */
   readonly multiple?: boolean;

@@ -56,7 +56,9 @@ export function Conversation(props: ConversationProps): ReactNode {
   };
   const answer = useCallback<typeof chat.answer>(
     (pendingId, value) => {
-      toLatest();
+      // The page keeps the focus if it has it, since a menu that is about to be used would close.
+      if (content.current?.matches(":focus-within")) keepFocus();
+      follow();
       return chat.answer(pendingId, value);
     },
     [chat.answer, follow],

@@ -44,5 +44,11 @@ export function useResume(id: string, chat: SessionHandle): SessionHandle {
     isOwed.current = false;
   }, [id, status, runsElsewhere, actions]);
 
+  // Another tab answered or resumed, and found that the run must go on here.
+  const isHandedBack = status === "unfinished" && chat.error?.code === "other_tab";
+  useEffect(() => {
+    if (isHandedBack && tabNotes.get(keyOf(id))) actions.retry();
+  }, [id, isHandedBack, actions]);
+
   return { ...chat, ...actions };
 }

@@ -3,6 +3,7 @@ import type { Json } from "../../core/values/json.js";
 import type { Pending } from "../../core/values/question.js";
 import { fill } from "../../core/values/text.js";
 import type { SubagentRequest } from "../../plugins/subagent/relay.js";
+import { AboveModals } from "../controls/above-modals.js";
 import { Button } from "../controls/buttons.js";
 import { Code, Diff, diffIn } from "../controls/code.js";
 import { isComposing } from "../controls/text-box.js";
@@ -23,8 +24,9 @@ export function PendingCard({ pending, objection, onAnswer }: PendingProps): Rea
   const { labels } = useSurroundings();
   const [isDisabled, setDisabled] = useState(false);
   const isAnswering = useRef(false);
-  const answer = async (value: Json): Promise<void> => {
+  const answer = async (value: Json, close: () => void): Promise<void> => {
     if (isAnswering.current) return;
+    close();
     isAnswering.current = true;
     setDisabled(true);
     await onAnswer(pending.id, value);
@@ -33,9 +35,13 @@ export function PendingCard({ pending, objection, onAnswer }: PendingProps): Rea
   };
   const Body = pending.kind === "approval" ? Approval : Question;
   return (
-    <fieldset className="ta-pending" part={pending.kind} disabled={isDisabled} aria-label={labels[pending.kind]}>
-      <Body pending={pending} objection={objection} onAnswer={answer} />
-    </fieldset>
+    <AboveModals label={labels.title}>
+      {(close) => (
+        <fieldset className="ta-pending" part={pending.kind} disabled={isDisabled} aria-label={labels[pending.kind]}>
+          <Body pending={pending} objection={objection} onAnswer={(value) => answer(value, close)} />
+        </fieldset>
+      )}
+    </AboveModals>
   );
 }
 
@@ -52,16 +58,18 @@ function Approval({ pending, objection, onAnswer }: BodyProps): ReactNode {
         {pending.risk === "high" && <span className="ta-risk">{labels.highRisk}</span>}
       </p>
       {pending.message && <p dir="auto">{pending.message}</p>}
-      {diff ? <Diff diff={diff} /> : <Arguments input={input} />}
+      {diff ? <Diff diff={diff} /> : <Arguments input={Object(details).fields ?? input} />}
       {objection && <p className="ta-danger">{objection}</p>}
       <div className="ta-actions">
         <Button label={labels.deny} onClick={() => onAnswer("deny")} />
-        <Button
-          label={labels.allowAlways}
-          title={fill(labels.allowAlwaysHint, { name })}
-          disabled={!!objection}
-          onClick={() => onAnswer("allow_always")}
-        />
+        {(pending.options?.includes("allow_always") ?? true) && (
+          <Button
+            label={labels.allowAlways}
+            title={labels.allowAlwaysHint}
+            disabled={!!objection}
+            onClick={() => onAnswer("allow_always")}
+          />
+        )}
         <Button
           label={labels.allowOnce}
           className="ta-primary"
@@ -73,7 +81,7 @@ function Approval({ pending, objection, onAnswer }: BodyProps): ReactNode {
   );
 }
 
-/** All of the input, as a list that a person who has never seen JSON can read. */
+/** The input, or the `fields` that the tool gave in its place, as a list that a person who has never seen JSON can read. */
 function Arguments({ input }: Pick<Pending, "input">): ReactNode {
   const fields = Object.entries(input);
   if (!fields.length) return null;

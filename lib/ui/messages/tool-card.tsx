@@ -54,7 +54,9 @@ export function ToolCard(props: ToolCardProps): ReactNode {
     <Card
       mark={result ? <Icon name={result.error ? "alert" : "check"} /> : mark}
       name={call.name}
-      subject={Object.values(call.input).find((value) => typeof value === "string")}
+      subject={[Object(result?.details).subject, ...Object.values(call.input)].find(
+        (value) => typeof value === "string",
+      )}
       state={result ? describeResult(result, labels) : call.id && unfinished()}
       hasFailed={!!result?.error}
       opensItself={!!activity?.messages.length}
