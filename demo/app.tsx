@@ -18,6 +18,10 @@ export function App(): ReactNode {
       <h1>An agent that works on your files, right in this tab</h1>
       <p>It asks before it changes anything, and picks up where it left off after a reload. Choose its model.</p>
       <Chooser onChoose={choose} />
+      <p className="hint">
+        See it <a href="./shop/index.html">operate a shop</a> across page loads, or{" "}
+        <a href="./embed.html">in one tag</a>.
+      </p>
     </main>
   );
 }

@@ -50,13 +50,21 @@ const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) 
 await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
 
 await buildElement();
-const localScript = {
-  name: "use local.js",
-  resolveId: (id) => (id.endsWith("/engines/local/index.js") ? { id: "./local.js", external: true } : null),
+// What element.js loads on use is bundled apart too. Shared code would be cut into small chunks, which compress badly.
+await bundle({ "element.forks": "./sessions/fork.js" }, {});
+const APART = {
+  "/engines/local/index.js": "./local.js",
+  "/page/plugin.js": "./page.js",
+  "/fork.js": "./element.forks.js",
+};
+const apart = {
+  name: "apart",
+  resolveId: (id) =>
+    Object.entries(APART).flatMap(([end, file]) => (id.endsWith(end) ? { id: file, external: true } : []))[0],
 };
 await bundle(
   { element: "./element/index.js" },
-  { plugins: [swap("local-engine.js", "element/local-script.js"), localScript] },
+  { plugins: [swap("local-engine.js", "element/local-script.js"), apart] },
 );
 
 const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");

@@ -41,8 +41,8 @@ test("a ref from an earlier page finds nothing, even on the same page loaded aga
 });
 
 test("a router's navigation, a fragment and a download leave the run on its page", async ({ agent }) => {
-  const router = `<script>navigation.onnavigate = (event) => event.destination.url.endsWith("/route") &&
-    event.intercept({ handler: async () => { document.querySelector("h1").textContent = "Routed"; } })</script>`;
+  const router = `<script>navigation.addEventListener("navigate", (event) => event.destination.url.endsWith("/route") &&
+    event.intercept({ handler: async () => { document.querySelector("h1").textContent = "Routed"; } }))</script>`;
   const links = '<a href="/route">Route</a><a href="#end">Fragment</a><a href="/" download>File</a>';
   await agent.open({ "/": `<h1>Start</h1>${links}${router}` }, UNASKED);
   expect((await agent.click("Route")).text).toMatch(/^Clicked.*Routed/s);
@@ -143,3 +143,17 @@ test("superseded snapshots leave a full prompt before anything else", async ({ p
   expect(results[1]).toContain("[Truncated");
   expect(results.at(-1)).not.toContain("[Truncated");
 });
+
+for (const action of ["/post", "/post#result"]) {
+  test(`reloading the answer to a post to ${action} does not post again`, async ({ agent }) => {
+    const methods = [];
+    const post = ({ method }) => methods.push(method) && html("<h1>Done</h1>");
+    await agent.open(
+      { "/": `<form method="post" action="${action}"><button>Send</button></form>`, "/post": post },
+      UNASKED,
+    );
+    await agent.click("Send");
+    expect((await agent.call("page_goto", { url: "reload" })).text).toContain(action);
+    expect(methods).toEqual(["POST", "GET"]);
+  });
+}

@@ -161,8 +161,7 @@ export function pageTools(performer: Performer, { labels }: Settings): Tool[] {
     });
     if (address === "back") return move(labels.pageBack, () => history.back(), consequenceOfStep(-1));
     if (address === "forward") return move(labels.pageForward, () => history.forward(), consequenceOfStep(1));
-    // Not `reload()`, which would post again the form that led to this page.
-    if (address === "reload") return move(labels.pageReload, () => location.replace(location.href.split("#")[0] ?? ""));
+    if (address === "reload") return move(labels.pageReload, loadAgain);
     const url = URL.canParse(address, document.baseURI) ? new URL(address, document.baseURI) : undefined;
     if (!url?.protocol.startsWith("http"))
       throw new Error('Give an http(s) address, a path, "back", "forward" or "reload".');
@@ -176,4 +175,11 @@ function focusIn(sight: Sight): Element {
   if (focused && focused !== document.body && !sight.isOffLimits(focused)) return focused;
   if (sight.isOffLimits(document.body)) throw new Error("Nothing that you can see has the focus. Give a ref.");
   return document.body;
+}
+
+/** A plain `reload()` would post again the form that led to this page. */
+function loadAgain(): void {
+  history.replaceState(history.state, ""); // This makes it a GET, except in Safari.
+  if (location.hash) location.reload();
+  else location.replace(location.href);
 }

@@ -6,6 +6,8 @@ import { isBlankStop } from "../values/message.js";
 import { rollBack } from "../window/rollback.js";
 import { correct } from "./add-message.js";
 
+export { assertProgress } from "../calls/repeats.js";
+
 const MOST_BLANK_REPLIES = 3;
 
 /** After a reply that is empty or only reasoning, asks for another, but not for ever. */

@@ -1,7 +1,6 @@
 // This folder drives a run. The loop below picks each move, `model-step.ts` makes one model call, and `lifecycle.ts`
 // puts the lock, the timeout and the result around it all.
 import { runTools } from "../calls/calls.js";
-import { assertProgress } from "../calls/repeats.js";
 import type { RunResult } from "../run.js";
 import type { Scope } from "../scope/scope.js";
 import { lazy } from "../values/lazy.js";
@@ -24,8 +23,11 @@ export async function loop(scope: Scope): Promise<Partial<RunResult>> {
     await takeSteering(scope);
 
     const { awaitsModel, messages, output, unattendedSteps } = scope.conversation;
-    if (hadCalls && awaitsModel) assertProgress(scope);
-    if (!awaitsModel && isBlankStop(messages.at(-1))) {
+    const last = messages.at(-1);
+    // Offline, this check may not load, and `maxSteps` ends the repeats instead.
+    if (hadCalls && awaitsModel && last && "error" in last)
+      (await loadDeadEnds().catch(() => {}))?.assertProgress(scope);
+    if (!awaitsModel && isBlankStop(last)) {
       await (await loadDeadEnds()).askAgain(scope);
     } else if (!awaitsModel) {
       if (!output && !scope.options.output) return { status: "done" };
