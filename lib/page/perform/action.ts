@@ -12,6 +12,8 @@ export interface Action {
   readonly title: string;
   readonly target?: Element;
   readonly consequence?: Consequence;
+  /** What "always" covers: the actions that have the same one. Default: the built-in actions. */
+  readonly grant?: string;
   /** What the approval lists. Default: the call's input. */
   readonly fields?: JsonObject;
   /** `screen`: the result has what is then on the screen, and not what changed. */

@@ -14,11 +14,13 @@ interface Shown {
   readonly callId: string;
   readonly identity: string;
   readonly question: Question;
+  readonly grant?: string;
 }
 
 export class Denied extends Error {}
 
-export const isAllowed = ({ session }: ToolContext): boolean => session.getState(ALLOWED) === session.id;
+export const isAllowed = ({ session }: ToolContext, grant = ""): boolean =>
+  session.getState(ALLOWED + grant) === session.id;
 
 /** What this call has already shown to the person, if it paused to do so. */
 export function shownBy({ session, callId }: ToolContext): Shown | undefined {
@@ -27,21 +29,23 @@ export function shownBy({ session, callId }: ToolContext): Shown | undefined {
 }
 
 /** Notes what is about to be shown, so that the answer can be held to it even after a page load. */
-export async function show(context: ToolContext, identity: string, question: Question): Promise<Shown> {
-  const shown = { callId: context.callId, identity, question };
+export async function show(context: ToolContext, identity: string, question: Question, grant?: string): Promise<Shown> {
+  const shown = { callId: context.callId, identity, question, grant };
   await context.session.setState(SHOWN, shown);
   return shown;
 }
 
 /** Asks, or gives the answer that the person gave. Rejects with `Denied`. */
 export async function getConsent(
-  { ask, session }: ToolContext,
+  context: ToolContext,
   question: Question,
   ifDenied = "The user denied this call.",
 ): Promise<void> {
+  const { ask, session } = context;
   const decision = await ask<Decision>(question);
   if (decision === "deny") throw new Denied(ifDenied);
-  if (decision === "allow_always" && !question.options) await session.setState(ALLOWED, session.id);
+  if (decision === "allow_always" && !question.options)
+    await session.setState(ALLOWED + (shownBy(context)?.grant ?? ""), session.id);
 }
 
 export function questionOn(

@@ -86,10 +86,10 @@ export class Performer {
       const proposed = await plan(sight, acting);
       highlight(proposed.target);
       if (!needsApproval) assertUnaskedIsFine(proposed.consequence);
-      else if (proposed.consequence || !isAllowed(context)) {
+      else if (proposed.consequence || !isAllowed(context, proposed.grant)) {
         const identity = identityOf(proposed);
         await viewer.saveRefs(session);
-        shown = await show(context, identity, questionOn(proposed, labels));
+        shown = await show(context, identity, questionOn(proposed, labels), proposed.grant);
       }
     }
     if (shown) await getConsent(context, shown.question);
