@@ -40,7 +40,13 @@ await bundle(
 
 // Bundled apart, so that tabagent.js exports nothing for their sake.
 await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
-await bundle({ page: "./page/index.js" }, {});
+// `offerTools` needs the whole core. In one bundle with it, page.js would carry every module that the two share.
+await bundle({ "page-offer": "./page/webmcp/offer.js" }, {});
+const offerScript = {
+  name: "use page-offer.js",
+  resolveId: (id) => (id === "./offer.js" ? { id: "./page-offer.js", external: true } : null),
+};
+await bundle({ page: "./page/index.js" }, { plugins: [offerScript] });
 
 const swap = (name, standIn) => ({
   name: `swap ${name}`,

@@ -10,6 +10,7 @@ export const ENGLISH = {
   pageBack: "Go back",
   pageForward: "Go forward",
   pageReload: "Reload the page",
+  pageTool: "Use this page's tool {name}",
   pageWhole: "the page",
   pageSubmits: "This submits a form.",
   pageLeaves: "This leaves the site for {url}",
@@ -31,6 +32,8 @@ export interface PageOptions {
   readonly root?: Element | string;
   /** The most characters in one part of a snapshot. Default: 12,000, or less for a small context window. */
   readonly maxLength?: number;
+  /** `false` leaves out the tools that the page registers on `document.modelContext`. Default: `true`. */
+  readonly webmcp?: boolean;
   /** Words in place of the English ones that the person reads. */
   readonly labels?: Partial<PageLabels>;
 }

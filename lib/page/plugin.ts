@@ -1,6 +1,7 @@
 import type { Plugin } from "../core/plugin.js";
 import { assertPositive } from "../core/values/checks.js";
 import { AgentError } from "../core/values/errors.js";
+import { paragraphs } from "../core/values/text.js";
 import { ENGLISH, type PageOptions, type Settings } from "./options.js";
 import { inOrder, withDeferred } from "./perform/order.js";
 import { Performer } from "./perform/performer.js";
@@ -11,6 +12,8 @@ import { shieldApprovals } from "./person/shield.js";
 import { whileWorking } from "./person/stop.js";
 import { watchSecrets } from "./see/secrets.js";
 import { pageTools } from "./tools.js";
+import { linkWebMcp } from "./webmcp/link.js";
+import { isAdopted } from "./webmcp/names.js";
 
 const INSTRUCTIONS = `You can see and operate the web page that the user has open. Start with page_read. Act on an element by \
 its ref from the latest results: refs end with their page. Each action tells you what changed, so read again only for more.
@@ -28,19 +31,22 @@ export function page(options: PageOptions = {}): Plugin {
   };
   const performer = new Performer(settings);
   const tools = pageTools(performer, settings);
+  const webmcp = linkWebMcp(performer, settings);
   if (globalThis.document) for (const start of [joinTab, watchPerson, watchSecrets, shieldApprovals]) start();
 
   return {
     name: "page",
-    instructions: INSTRUCTIONS,
-    tools,
+    // Asked before the tools at every step, and unlike them it may wait.
+    instructions: async ({ session }) => paragraphs(INSTRUCTIONS, await (await webmcp.load(session))?.refresh(session)),
+    tools: (context) => [...tools, ...webmcp.tools(context)],
     superseded: supersededIn,
     async wrapRun(call, next) {
       if (!globalThis.document) throw new AgentError("unsupported", "page() works only in a page.");
       await claimRun(call);
+      await webmcp.load(call.session);
       return whileWorking(call.session, settings.labels, () => withDeferred(call.session, () => next(call)));
     },
-    wrapTool: (use, next) => inOrder(use, (name) => tools.some((tool) => tool.name === name), next),
+    wrapTool: (use, next) => inOrder(use, (name) => isAdopted(name) || tools.some((tool) => tool.name === name), next),
     onEvent(event, { session }) {
       if (event.type === "step_start") performer.viewerOf(session).fitTo(event.budget);
     },
