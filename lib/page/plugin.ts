@@ -2,9 +2,9 @@ import type { Plugin } from "../core/plugin.js";
 import { assertPositive } from "../core/values/checks.js";
 import { AgentError } from "../core/values/errors.js";
 import { paragraphs } from "../core/values/text.js";
+import { Operator } from "./operator.js";
 import { ENGLISH, type PageOptions, type Settings } from "./options.js";
 import { inOrder, withDeferred } from "./perform/order.js";
-import { Performer } from "./perform/performer.js";
 import { supersededIn } from "./perform/report.js";
 import { claimRun, joinTab } from "./perform/tab.js";
 import { watchPerson } from "./person/activity.js";
@@ -29,9 +29,9 @@ export function page(options: PageOptions = {}): Plugin {
     needsApproval: options.needsApproval !== false,
     labels: { ...ENGLISH, ...options.labels },
   };
-  const performer = new Performer(settings);
-  const tools = pageTools(performer, settings);
-  const webmcp = linkWebMcp(performer, settings);
+  const operator = new Operator(settings);
+  const tools = pageTools(operator);
+  const webmcp = linkWebMcp(operator);
   if (globalThis.document) for (const start of [joinTab, watchPerson, watchSecrets, shieldApprovals]) start();
 
   return {
@@ -48,7 +48,7 @@ export function page(options: PageOptions = {}): Plugin {
     },
     wrapTool: (use, next) => inOrder(use, (name) => isAdopted(name) || tools.some((tool) => tool.name === name), next),
     onEvent(event, { session }) {
-      if (event.type === "step_start") performer.viewerOf(session).fitTo(event.budget);
+      if (event.type === "step_start") operator.fitTo(session, event.budget);
     },
   };
 }

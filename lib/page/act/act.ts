@@ -9,5 +9,4 @@ export { press } from "./press.js";
 export { reach } from "./reach.js";
 export { type Direction, scroll } from "./scroll.js";
 export { select } from "./select.js";
-export { watchActivity } from "./settle.js";
 export { type } from "./type.js";

@@ -1,10 +1,18 @@
 // This folder takes one action from the model's call to its result: in order, with approval, at most once, and across
 // the page load that it may cause. `performer.ts` holds the whole path.
 import type { JsonObject } from "../../core/values/json.js";
+import type { PageLabels } from "../options.js";
+import type { Sight } from "../see/sight.js";
 
 /** Why an action is asked about every time. `secret` is a field that the person must fill in. */
 export type Consequence =
   { readonly kind: "confirm" | "secret" } | { readonly kind: "submit" | "leave" | "open"; readonly url: string };
+
+/** What it takes to plan an action. */
+export interface Scene extends Sight {
+  readonly labels: PageLabels;
+  readonly signal: AbortSignal;
+}
 
 /** What a call would do on the page as it is now. */
 export interface Action {

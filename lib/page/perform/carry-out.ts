@@ -1,7 +1,7 @@
 import { MAY_HAVE_RUN } from "../../core/calls/results.js";
 import type { ToolContext } from "../../core/tool.js";
 import { messageOf } from "../../core/values/errors.js";
-import { watchActivity } from "../act/act.js";
+import { watchActivity } from "../act/settle.js";
 import type { Action, Consequence } from "./action.js";
 import { watchDeparture } from "./departure.js";
 import { type Held, holdBack } from "./hold-back.js";

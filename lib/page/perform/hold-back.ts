@@ -1,3 +1,4 @@
+import { newId } from "../../runtime/ids.js";
 import type { Consequence } from "./action.js";
 import { consequenceOfSubmit, consequenceOfVisit, navigationOf } from "./consequence.js";
 import type { NavigateEvent } from "./departure.js";
@@ -5,6 +6,8 @@ import type { NavigateEvent } from "./departure.js";
 /** Something that a script began, and that waits for approval. */
 export interface Held {
   readonly consequence: Consequence;
+  /** Tells its question from the call's others. */
+  readonly key: string;
   /** Lets it happen after all. */
   release(): void;
 }
@@ -23,7 +26,7 @@ export function holdBack(target: Element | undefined, isHeld: (consequence: Cons
   const stopping = new AbortController();
   const listening = { capture: true, signal: stopping.signal };
   const holds = (consequence: Consequence | undefined, release: () => void): boolean =>
-    !!consequence && isHeld(consequence) && held.push({ consequence, release }) > 0;
+    !!consequence && isHeld(consequence) && held.push({ consequence, release, key: newId() }) > 0;
 
   function wrap<Owner, Name extends keyof Owner>(
     owner: Owner,

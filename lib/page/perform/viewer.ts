@@ -1,14 +1,13 @@
 import type { Session } from "../../core/session.js";
 import { abortable } from "../../runtime/tasks.js";
 import { sleep } from "../../runtime/time.js";
-import { watchActivity } from "../act/act.js";
+import { watchActivity } from "../act/settle.js";
 import type { Settings } from "../options.js";
 import { createSight, type Query, type Sight } from "../see/sight.js";
 import type { Report } from "./report.js";
 
 /** The highest ref that the session's model has seen. Later pages count on from it, so an old ref never finds anything. */
 const LAST_REF = "page/ref";
-const USUAL_LENGTH = 12_000;
 /** A page whose images or adverts never finish is read without them. */
 const LOAD_MS = 3000;
 
@@ -16,19 +15,12 @@ const LOAD_MS = 3000;
 export class Viewer {
   readonly sight: Sight;
   #lastRef = 0;
-  #maxLength: number;
   #hasLoaded = false;
-  readonly #settings: Settings;
+  readonly #maxLength: () => number;
 
-  constructor(settings: Settings) {
-    this.#settings = settings;
-    this.#maxLength = settings.maxLength ?? USUAL_LENGTH;
-    this.sight = createSight({ root: settings.root, nextNumber: () => ++this.#lastRef });
-  }
-
-  /** At about three characters a token, a snapshot then takes a third of the prompt at most. */
-  fitTo(tokenBudget: number): void {
-    this.#maxLength = this.#settings.maxLength ?? Math.min(USUAL_LENGTH, tokenBudget);
+  constructor(root: Settings["root"], maxLength: () => number) {
+    this.#maxLength = maxLength;
+    this.sight = createSight({ root, nextNumber: () => ++this.#lastRef });
   }
 
   /** Does `work` once the page has loaded, and notes the refs that it gave out. */
@@ -47,12 +39,12 @@ export class Viewer {
 
   read(query: Query = {}): Report["seen"] {
     const isWhole = !query.ref && !query.search && (query.part ?? 1) === 1;
-    return { text: this.sight.read(query, this.#maxLength), isWhole };
+    return { text: this.sight.read(query, this.#maxLength()), isWhole };
   }
 
   watch(): () => NonNullable<Report["seen"]> {
     const changes = this.sight.watch();
-    return () => changes(this.#maxLength);
+    return () => changes(this.#maxLength());
   }
 }
 

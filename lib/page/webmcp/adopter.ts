@@ -4,9 +4,8 @@ import type { Tool } from "../../core/tool.js";
 import { messageOf } from "../../core/values/errors.js";
 import type { JsonObject } from "../../core/values/json.js";
 import { callsOf } from "../../core/values/message.js";
-import type { Settings } from "../options.js";
+import type { Operator } from "../operator.js";
 import { ACTION } from "../perform/action.js";
-import type { Performer } from "../perform/performer.js";
 import type { Sight } from "../see/sight.js";
 import { callTool } from "./call.js";
 import { submitsItself } from "./forms.js";
@@ -16,21 +15,20 @@ import { isAdopted } from "./names.js";
 type Definition = Pick<Tool, "name" | "description" | "label" | "input">;
 
 export class Adopter {
-  readonly #performer: Performer;
-  readonly #settings: Settings;
+  readonly #operator: Operator;
   readonly #warned = new Set<string>();
   /** What each session's latest step on this page had, by definition. An unchanged tool stays the same object. */
   readonly #offered = new WeakMap<Session, Map<string, Tool>>();
 
-  constructor(performer: Performer, settings: Settings) {
-    this.#performer = performer;
-    this.#settings = settings;
+  constructor(operator: Operator) {
+    this.#operator = operator;
   }
 
   /** Reads the page's tools for the coming step. Resolves to what the model should know of those that it cannot have. */
   async refresh(session: Session): Promise<string> {
     const notes: string[] = [];
-    const listed = await listTools(this.#performer.viewerOf(session).sight).catch((error: unknown) => {
+    const { sight } = await this.#operator.viewerOf(session);
+    const listed = await listTools(sight).catch((error: unknown) => {
       notes.push(`The page's tools could not be listed: ${messageOf(error)}`);
       return [];
     });
@@ -66,7 +64,7 @@ export class Adopter {
       ...ACTION,
       ...definition,
       run: (input: JsonObject, context) =>
-        callTool(this.#performer, this.#settings, { find, input, checkedBy: definition.input }, context),
+        callTool(this.#operator, { find, input, checkedBy: definition.input }, context),
     };
   }
 }

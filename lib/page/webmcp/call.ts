@@ -5,10 +5,10 @@ import { lazy } from "../../core/values/lazy.js";
 import { clip, fill, paragraphs } from "../../core/values/text.js";
 import { tabNotes } from "../../runtime/notes.js";
 import { sleep } from "../../runtime/time.js";
-import type { Settings } from "../options.js";
+import type { Operator } from "../operator.js";
 import type { Action } from "../perform/action.js";
 import { hasArrivedBy } from "../perform/departure.js";
-import type { Performer } from "../perform/performer.js";
+import { perform } from "../perform/performer.js";
 import { withoutSecrets } from "../see/secrets.js";
 import type { Sight } from "../see/sight.js";
 import { consequenceOfForm, submitsItself } from "./forms.js";
@@ -40,12 +40,7 @@ const OUTCOME = "page/webmcp";
 const REGISTER_MS = 5000;
 const LINKED_DATA_LENGTH = 12_000;
 
-export async function callTool(
-  performer: Performer,
-  { labels }: Settings,
-  call: Call,
-  context: ToolContext,
-): Promise<ToolResult> {
+export async function callTool(operator: Operator, call: Call, context: ToolContext): Promise<ToolResult> {
   const { callId, signal, session } = context;
   const earlier = tabNotes.get<{ callId: string; input: JsonObject }>(INPUT);
   const input = earlier?.callId === callId ? earlier.input : call.input;
@@ -57,13 +52,13 @@ export async function callTool(
     tabNotes.set(OUTCOME, latest);
   };
 
-  const result = await performer.perform(context, async (sight): Promise<Action> => {
-    const { key, registered, schema, form } = await untilRegistered(call, sight, signal);
+  const result = await perform(operator, context, async (scene): Promise<Action> => {
+    const { key, registered, schema, form } = await untilRegistered(call, scene, signal);
     if (JSON.stringify(schema) !== JSON.stringify(call.checkedBy)) await assertFits(schema, input);
     const isConsequential = registered.annotations?.consequentialHint;
     // No target: a tool is known by its name, so its approval outlives a reload, which a ref does not.
     return {
-      title: fill(labels.pageTool, { name: registered.title ? `${registered.title} (${key})` : key }),
+      title: fill(scene.labels.pageTool, { name: registered.title ? `${registered.title} (${key})` : key }),
       consequence: (form && consequenceOfForm(form)) ?? (isConsequential ? { kind: "confirm" } : undefined),
       grant: `${key}: ${registered.description}`,
       async run() {
@@ -78,7 +73,7 @@ export async function callTool(
   });
 
   const { isForm, returned, hasFailed } = outcome ?? {};
-  const response = isForm && hasArrivedBy(callId) && linkedData(performer.viewerOf(session).sight);
+  const response = isForm && hasArrivedBy(callId) && linkedData((await operator.viewerOf(session)).sight);
   return {
     ...result,
     content: paragraphs(returned, response, result.content as string),

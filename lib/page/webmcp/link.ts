@@ -4,8 +4,7 @@ import type { RunContext } from "../../core/plugin.js";
 import type { Session } from "../../core/session.js";
 import type { Tool } from "../../core/tool.js";
 import { lazy } from "../../core/values/lazy.js";
-import type { Settings } from "../options.js";
-import type { Performer } from "../perform/performer.js";
+import type { Operator } from "../operator.js";
 import type { Adopter } from "./adopter.js";
 import { isAdopted } from "./names.js";
 
@@ -17,7 +16,7 @@ interface Link {
   tools(context: RunContext): Tool[];
 }
 
-export function linkWebMcp(performer: Performer, settings: Settings): Link {
+export function linkWebMcp(operator: Operator): Link {
   let adopter: Adopter | undefined;
   const loadAdopter = lazy(() => import("./adopter.js"));
   return {
@@ -25,9 +24,9 @@ export function linkWebMcp(performer: Performer, settings: Settings): Link {
       // A call may have led from a page that has a polyfill to one that has none.
       const reply = messages.findLast(({ role }) => role === "assistant");
       const hasCalled = reply?.content.some((part) => part.type === "tool_call" && isAdopted(part.name));
-      if (settings.webmcp === false || !(hasWebMcp() || hasCalled)) return adopter;
+      if (operator.settings.webmcp === false || !(hasWebMcp() || hasCalled)) return adopter;
       const { Adopter } = await loadAdopter();
-      adopter ??= new Adopter(performer, settings);
+      adopter ??= new Adopter(operator);
       return adopter;
     },
     tools: ({ session }) => adopter?.toolsFor(session) ?? [],
