@@ -16,6 +16,7 @@ const SECTIONS = {
   scaling: "scaling",
   heap: "scaling",
   chat: "chat/index",
+  page: "snapshot/index",
 };
 
 const args = process.argv.slice(2);

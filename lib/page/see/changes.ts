@@ -11,7 +11,7 @@ interface Changes {
   readonly isReordered: boolean;
 }
 
-/** A line with no ref counts as the same while it reads the same in the same place, even if the page has rebuilt it. */
+/** A line is known by its text and by this, its nearest element with a ref. So text that is only rebuilt is no change. */
 function anchorOf(line: Line): Element | undefined {
   let at: Line | undefined = line;
   while (at && !at.item.hasRef) at = at.parent;

@@ -30,6 +30,7 @@ interface Setting {
 }
 
 const MAX_URL = 300;
+const CLICKABLE = " [clickable]";
 
 export const isText = (item: Item): boolean => item.role === "text";
 
@@ -53,7 +54,7 @@ function isReachable(element: Element): boolean {
 export function outlineOf(root: Element, look: Look): Item[] {
   const focused = focusedElement();
   const [highlighted] = focused ? referredBy(focused, "aria-activedescendant") : [];
-  /** Elements that `aria-owns` has put in another place, and those that may own them. */
+  /** `aria-owns` can lead to an element a second time. */
   const placed = new Set<Element>();
   let siblings: Item[] = [];
   let text = "";
@@ -62,8 +63,10 @@ export function outlineOf(root: Element, look: Look): Item[] {
   const plain = (element: Element, role: string, value: string): Item => ({ element, role, value });
 
   function endText(): void {
-    const value = text && tidy(text);
-    if (value) siblings.push(plain(textOwner, "text", look.conceal(value)));
+    const value = text && look.conceal(tidy(text));
+    const before = siblings.at(-1);
+    const isItsLabel = before?.hasRef && before.name === value;
+    if (value && !isItsLabel) siblings.push(plain(textOwner, "text", value));
     text = "";
   }
 
@@ -96,12 +99,7 @@ export function outlineOf(root: Element, look: Look): Item[] {
     const isPage = tag === "html" || tag === "body";
     const flows = isInline(style) && tag !== "br";
     const overflows = !isPage && !flows && style.overflow !== "visible";
-    const isFlat = overflows && tag !== "input" && !(element.clientWidth && element.clientHeight);
-    const clippedBy = isFlat
-      ? style
-      : outer.clippedBy && !escapes(style, outer.clippedBy)
-        ? outer.clippedBy
-        : undefined;
+    const clippedBy = overflows && hasNoArea(element) ? style : inheritedClip(style, outer);
     const isVisible = !clippedBy && style.visibility === "visible";
     const hasPointer = !isPage && style.cursor === "pointer";
     const isRow = style.display.endsWith("flex") && style.flexDirection.startsWith("row");
@@ -127,7 +125,7 @@ export function outlineOf(root: Element, look: Look): Item[] {
     const isClickable = mayClick && ((hasPointer && !outer.hasPointer) || hasHandler(element));
     if (role || scrolls || isClickable) {
       const hasRef = !!scrolls || isClickable || CONTROLS.has(role) || REGIONS.has(role);
-      const states = statesOf(subject, role) + scrolls + (isClickable ? " [clickable]" : "");
+      const states = statesOf(subject, role) + scrolls + (isClickable ? CLICKABLE : "");
       const item = { element, role: role || "generic", states, hasRef, isFocused: element === focused };
       addItem(item, subject, visitChildren);
       return;
@@ -167,8 +165,14 @@ export function outlineOf(root: Element, look: Look): Item[] {
     if (item.children?.length === 1 && !item.value && item.children.every(isText))
       item.value = item.children.pop()?.value;
 
+    // A wrapper around nothing but controls listens on their behalf.
+    const isWrapper = role === "generic" && item.states === CLICKABLE && !item.name && !item.value;
+    if (isWrapper && item.children?.length && item.children.every((child) => child.hasRef)) {
+      for (const child of item.children) siblings.push(child);
+      return;
+    }
     const hasContent = item.name || item.value || item.children?.length;
-    if (!hasContent && !CONTROLS.has(role) && !item.states && !/cell|header|progress/.test(role)) return;
+    if (!hasContent && !CONTROLS.has(role) && !item.states && !/cell|header|progress|separator/.test(role)) return;
     const before = siblings.at(-1);
     if (before && isText(before) && before.value === item.name && CONTROLS.has(role) && !name.isContent) siblings.pop();
     siblings.push(item);
@@ -199,8 +203,15 @@ export function outlineOf(root: Element, look: Look): Item[] {
   return collect(() => visitTop(root));
 }
 
-const escapes = ({ position }: CSSStyleDeclaration, clip: CSSStyleDeclaration): boolean =>
-  position === "fixed" || (position === "absolute" && clip.position === "static");
+/** A styled checkbox often has none and is still there to use, and a rule is all border. */
+const hasNoArea = (element: Element): boolean =>
+  !(element.clientWidth && element.clientHeight) && !element.matches("input, hr");
+
+/** A positioned element can escape its ancestor's clip. */
+function inheritedClip(style: CSSStyleDeclaration, { clippedBy }: Setting): CSSStyleDeclaration | undefined {
+  if (!clippedBy || style.position === "fixed") return undefined;
+  return style.position === "absolute" && clippedBy.position === "static" ? undefined : clippedBy;
+}
 
 /** The children without what only repeats a name. An editor's plain paragraphs become its value. */
 function compact({ element, name }: Item, children: Item[], isNamedByThem: boolean): Item[] {
@@ -208,9 +219,5 @@ function compact({ element, name }: Item, children: Item[], isNamedByThem: boole
     return children.filter((child) => child.hasRef || child.children?.length || child.role === "heading");
   if (isEditor(element) && children.length && children.every((child) => !child.name && child.value && !child.hasRef))
     return [{ element, role: "text", value: children.map((child) => child.value).join("\n") }];
-  return children.filter((child, index) => {
-    if (!isText(child)) return true;
-    const before = children[index - 1];
-    return child.value !== name && !(before?.hasRef && child.value === before.name);
-  });
+  return children.filter((child) => !isText(child) || child.value !== name);
 }

@@ -1,7 +1,9 @@
 import { boxOf } from "../dom.js";
 import { type Line, lengthOf } from "./lines.js";
 
-const POPUPS = /^(dialog|alertdialog|alert|menu)$/;
+const POPUPS = /^(dialog|alertdialog|alert|menu|listbox)$/;
+/** More than any page is long. */
+const DIALOG_HEAD_START = 1e9;
 const KEPT_TOGETHER = /^(row|listitem|paragraph|link|heading)$/;
 
 /** Shares the lines out, in their order, among parts of at most `room` characters. Each brings its ancestors. */
@@ -40,25 +42,40 @@ export function toParts(lines: Line[], room: number): Set<Line>[] {
   return parts;
 }
 
+interface Place {
+  /** In pixels from the screen. */
+  readonly distance: number;
+  /** The role of the dialog or menu that it is in. */
+  readonly popup?: string;
+  /** Whether the lines inside it have the same place, and so stay with it. */
+  readonly isShared: boolean;
+}
+
+function rankOf({ distance, popup }: Place): number {
+  if (popup?.endsWith("dialog")) return distance - DIALOG_HEAD_START;
+  return popup && !distance ? -1 : distance;
+}
+
 /** Open dialogs and menus, then what is on the screen, then the rest by its distance from there. */
 export function nearestFirst(lines: Line[]): Line[] {
   const height = innerHeight;
-  const places = new Map<Line | undefined, { distance: number; isShared: boolean; isPopup: boolean }>();
-  for (const line of lines) {
-    const { element, role } = line.item;
-    const outer = places.get(line.parent);
-    if (outer && (outer.isShared || element === line.parent?.item.element) && !POPUPS.test(role)) {
-      places.set(line, outer);
+  const places: Place[] = [];
+  for (const { item, parent } of lines) {
+    const outer = parent && places[parent.index];
+    const isPopup = POPUPS.test(item.role);
+    if (outer && !isPopup && (outer.isShared || item.element === parent.item.element)) {
+      places.push(outer);
       continue;
     }
-    const box = boxOf(element);
-    const away = Math.max(0, box.top - height, -box.bottom);
-    const isPopup = !!outer?.isPopup || (!away && (POPUPS.test(role) || role === "listbox"));
-    const isShared = KEPT_TOGETHER.test(role) && box.height < height / 2;
+    const box = boxOf(item.element);
     // An element with no box, such as a slot, is where the line before it is.
-    const distance = box.width || box.height ? away : (places.get(lines[line.index - 1])?.distance ?? 0);
-    places.set(line, { distance: isPopup && !distance ? -1 : distance, isShared, isPopup });
+    const distance = box.width || box.height ? Math.max(0, box.top - height, -box.bottom) : places.at(-1)?.distance;
+    places.push({
+      distance: distance ?? 0,
+      popup: outer?.popup ?? (isPopup ? item.role : undefined),
+      isShared: KEPT_TOGETHER.test(item.role) && box.height < height / 2,
+    });
   }
-  const distances = Array.from(places.values(), (place) => place.distance);
-  return lines.toSorted((one, other) => (distances[one.index] ?? 0) - (distances[other.index] ?? 0));
+  const ranks = places.map(rankOf);
+  return lines.toSorted((one, other) => (ranks[one.index] ?? 0) - (ranks[other.index] ?? 0));
 }

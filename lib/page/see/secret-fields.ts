@@ -13,7 +13,7 @@ const CARD_EXPIRY = /\b(cc|card) ?exp|\bexp ?(month|year)/;
 /** Passports and offers expire too, so this counts only in a form that takes a card. */
 const EXPIRY =
   /\bexp(ir|date|\b)|valid (thru|until)|^mm (yy|aa|jj)|ablauf|gultig|caduc|vencim|validade|scadenza|срок|有効期限|有效期/;
-const ORDINARY = /\b(hint|name|type|loyalty|library|promo|coupon|search|zip|postal)\b|\b(card)?holder/;
+const ORDINARY = /\b(hint|name|card type|loyalty|library|promo|coupon|search|zip|postal)\b|\b(card)?holder/;
 
 const SECRET_AUTOCOMPLETE = /password|one-time-code|cc-(number|csc|exp)/i;
 const TAKES_TEXT = /^(text|tel|number|month|password)$/;

@@ -44,7 +44,8 @@ export function concealer(isSecretField: (element: Element) => boolean): (text: 
 
   const known = [...new Set([...values, ...typed.values()])].filter((value) => value.trim().length >= MIN_LENGTH);
   const sources = known.sort((one, other) => other.length - one.length).flatMap(patternsFor);
-  const pattern = sources.length ? new RegExp(sources.join("|"), "g") : undefined;
+  // The mask matches itself, so that text may pass through here twice.
+  const pattern = sources.length ? new RegExp([`\\${MASK}`, ...sources].join("|"), "g") : undefined;
   return (text) => {
     const rest = text.replace(PARAMETER, (all, start, name) => (isSecretName(name) ? `${start}${name}=${MASK}` : all));
     return pattern ? rest.replace(pattern, MASK) : rest;
@@ -70,9 +71,11 @@ function patternsFor(value: string): string[] {
     const encoded = encode(character);
     return encoded === character ? literal : `(?:${literal}|${encoded.replaceAll("%", "%(?:25)?")})`;
   });
-  const source = characters.join(`(?:[\\s+${isNumber ? "./-" : ""}]|%2[0F]){0,3}`);
-  // A short one inside a longer word or number is chance.
-  return [bare.length < 6 ? `(?<![^\\W_])${source}(?![^\\W_])` : source];
+  // A short one inside a longer word or number, or with a decimal point, is chance.
+  const isShort = bare.length < 6;
+  const marks = isNumber ? (isShort ? "/-" : "./-") : "";
+  const source = characters.join(`(?:[\\s+${marks}]|%2[0F]){0,3}`);
+  return [isShort ? `(?<![^\\W_])${source}(?![^\\W_])` : source];
 }
 
 function noteName(field: Element): void {

@@ -134,7 +134,7 @@ function describe(element: Element, look: Look): string {
 }
 
 function headerOf({ address, title }: Snapshot, maxLength: number): string {
-  const fit = (text: string): string => quoteIfNeeded(shorten(text, Math.min(500, maxLength >> 3)));
+  const fit = (text: string): string => quoteIfNeeded(shorten(text, Math.min(500, Math.floor(maxLength / 8))));
   return `Page: ${fit(address)}${title && `\nTitle: ${fit(title)}`}`;
 }
 

@@ -1,0 +1,23 @@
+// A snapshot of a large page, beside page-agent's, and how its time grows with the page.
+// `snapshot.page.mjs` runs in Chromium. Compare figures only within one run.
+import { round } from "../harness.mjs";
+import { bundle, inPage } from "../page.mjs";
+
+const SIZES = [1000, 10_000, 100_000];
+/** The peer is compared up to this size. */
+const COMPARED = 10_000;
+
+export async function page(peers) {
+  const files = await bundle('export * from "./snapshot/snapshot.page.mjs"');
+  const rows = {};
+  for (const size of SIZES) {
+    const names = ["whole", "first part", "changes", ...(peers.length && size <= COMPARED ? ["page-agent"] : [])];
+    const ms = await inPage(files, (tab) => tab.evaluate((args) => bench.measure(...args), [size, names]));
+    rows[`${size} elements`] = {
+      ...Object.fromEntries(names.map((name) => [`${name}, ms`, round(ms[name])])),
+      "whole, µs an element": round((ms.whole * 1000) / size),
+      ...(ms["page-agent"] && { "whole / page-agent": round(ms.whole / ms["page-agent"]) }),
+    };
+  }
+  return rows;
+}
