@@ -17,13 +17,13 @@ export const nameOf = (option: Element): string =>
 export const isChosen = (option: Element): boolean =>
   option.matches(":checked, [aria-selected=true], [aria-checked=true]");
 
-/** A link or a submit button does more than choose. */
-export const leadsAway = (element: Element): boolean => {
-  const control = closest(element, 'a[href]:not([href^="#"]), button, input') as Input | undefined;
-  return !!control && (control.matches("a") || (!!control.form && /submit|image|reset/.test(control.type)));
-};
+/** Whether a click on it would follow a link or send a form, and so do more than choose. */
+export function leadsAway(element: Element): boolean {
+  const control = closest(element, 'a[href]:not([href^="#"]), button') as HTMLButtonElement | undefined;
+  return !!control && (control.matches("a") || (!!control.form && control.type !== "button"));
+}
 
-/** The options among these elements. Those without a role are the outermost parts that invite a click. */
+/** The options among these elements. Those without a role are the innermost parts that invite a click. */
 export function optionsAmong(elements: readonly Element[], { isOffLimits }: Acting): Element[] {
   const visible = elements.filter((one) => (isShown(one) || one.matches("input[type=radio]")) && !isOffLimits(one));
   const declared = visible.filter((one) => one.matches(OPTION));
@@ -66,13 +66,13 @@ export function faceOf(trigger: Element): Element {
   );
 }
 
-/** Its text and values, without the list's own and without what it only announces. */
+/** Its text and values, without its options, its label and what it only announces. */
 export function shownIn(face: Element, options: readonly Element[], { isOffLimits }: Acting): string {
   const parts = treeOf(face).filter(
     (part) =>
       isRendered(part) &&
       !isOffLimits(part) &&
-      !closest(part, "[aria-live]")?.matches(":not(:has(input, [role=combobox]))") &&
+      !closest(part, ":is([aria-live], label, legend):not(:has(input, button, [role=combobox]))") &&
       !pathOf(part).some((one) => options.includes(one)),
   );
   const ownText = (part: Element): unknown[] =>

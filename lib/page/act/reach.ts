@@ -42,12 +42,15 @@ function stateOf(element: Element): string | undefined {
   return closest(element, "[inert]") && "inert";
 }
 
-/** What is drawn for it. A hidden checkbox has its label, a speck of an input its wrapper, and an option its select. */
+/** What is drawn for it. A hidden checkbox has its label, an invisible input its wrapper, and an option its select. */
 function surfacesOf(element: Element): Element[] {
-  const { labels } = element as HTMLInputElement;
-  const isControl = element.matches("option") || (element.matches("input") && isRendered(element));
-  const standIns = isControl ? pathOf(element).slice(1, 4).filter(isShown).slice(0, 1) : element.children;
-  return [element, ...(labels ?? []), ...(isShown(element) ? [] : standIns)].filter(isShown);
+  const labels = (element as HTMLInputElement).labels ?? [];
+  const { opacity, clip, clipPath } = getComputedStyle(element);
+  const isInvisible = !isShown(element) || opacity === "0" || clip !== "auto" || clipPath !== "none";
+  const isControl = element.matches("option") || (element.matches("input, select") && isRendered(element));
+  const wrapper = pathOf(element).slice(1, 4).filter(isShown).slice(0, 1);
+  const standIns = !isInvisible ? [] : isControl ? wrapper : element.children;
+  return [element, ...labels, ...standIns].filter(isShown);
 }
 
 /** Gives the reason if no part of it can be met. */
@@ -69,7 +72,7 @@ function aimAt(element: Element, { describe, isOffLimits }: Acting): Aim | strin
           const control = (closest(hit, "label") as HTMLLabelElement | undefined)?.control ?? hit;
           if (cover) obstacle ??= pathOf(surface).includes(cover) ? "out of the pointer's reach" : coveredBy(cover);
           else if (isOffLimits(hit) || isOffLimits(control)) obstacle ??= "off limits where a click would land";
-          else if (isDisabled(hit) || isDisabled(control)) return "disabled";
+          else if (isDisabled(hit) || isDisabled(control)) obstacle ??= "disabled";
           else return { hit, clientX, clientY };
         }
       }

@@ -1,3 +1,4 @@
+import { sleep } from "../../runtime/time.js";
 import { focusedElement } from "../dom.js";
 import { type Acting, beat, quote } from "./acting.js";
 import { isDisabled, oneLine, textOf } from "./elements.js";
@@ -19,6 +20,12 @@ const EXAMPLES: Record<string, string> = {
   month: "2027-01",
   week: "2027-W05",
 };
+
+/** Some editors look at the selection only ten times a second. */
+const SELECTION_MS = 150;
+/** Such a field often takes its number only as it is left. One with suggestions would close them. */
+const NUMERIC =
+  ":is([inputmode=numeric], [inputmode=decimal], [role=spinbutton]):not([role=combobox], [aria-autocomplete])";
 
 export async function type(element: Element, text: string, acting: Acting): Promise<string> {
   await reach(element, acting);
@@ -56,6 +63,11 @@ export async function type(element: Element, text: string, acting: Acting): Prom
       await replaceText(field, ["", ...typed], acting);
     if (isInput(field)) fire(field, "Event", "change");
   }
+  if (field.matches(NUMERIC) && focusedElement() === field) {
+    focus(undefined);
+    await beat(acting);
+    focus(field);
+  }
   await beat(acting);
   const now = read();
   if (oneLine(now) === oneLine(text)) return `${text ? "Typed into" : "Cleared"} ${name}.`;
@@ -80,11 +92,11 @@ export async function replaceText(field: Element, pieces: readonly string[], act
     if (focusedElement() !== field) throw new Error(`The page took the focus from ${acting.describe(field)}.`);
   };
   focus(field);
-  // A mask places its caret just after the focus comes, and an editor hears of a selection just after it is made.
+  // A mask places its caret just after the focus comes.
   await beat(acting);
   assertFocus();
   selectAll(field);
-  if (!isInput(field)) await beat(acting);
+  if (!isInput(field)) await sleep(SELECTION_MS, acting.signal);
   // These have no selection that a script can read.
   else if (field.selectionStart === null) setValue(field, "");
   for (const piece of pieces) {
