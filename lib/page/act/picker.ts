@@ -92,9 +92,10 @@ export class Picker {
     let found = look();
     const search = !found && this.#searchBox();
     if (search) {
+      const { value } = search;
       await replaceText(search, [wanted], acting);
       found = await until(look, LOAD_MS, acting);
-      if (!found) await replaceText(search, [""], acting);
+      if (!found) await replaceText(search, [value], acting);
     }
     const scroller = !found && this.#scroller();
     for (let screens = 0; !found && scroller && screens < MOST_SCREENS; screens++) {
@@ -126,7 +127,7 @@ export class Picker {
   }
 
   /** Its own field, or one that took the focus as it opened. */
-  #searchBox(): Element | undefined {
+  #searchBox(): HTMLInputElement | undefined {
     const focused = focusedElement();
     const boxes = this.isInline ? [] : [fieldOf(this.#trigger), focused && !this.#shownAtFirst.has(focused) && focused];
     return boxes.find(
