@@ -125,6 +125,10 @@ test("an approved key goes only to the element that had the focus", async ({ pag
 for (const [how, markup] of [
   ["a link to another origin", (url) => `<a href="${url}">Away</a>`],
   ["a script's visit to another origin", (url) => `<button onclick="location.href = '${url}'">Away</button>`],
+  [
+    "a button that sends its form to another origin",
+    (url) => `<form><button formmethod="post" formaction="${url}">Away</button></form>`,
+  ],
   ["a link to a new window", (url) => `<a href="/" target="_blank" ping="${url}">Away</a>`],
   ["a script's new window", (url) => `<button onclick="window.open('${url}')">Away</button>`],
 ]) {

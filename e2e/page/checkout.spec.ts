@@ -96,7 +96,8 @@ async function order(browser, how, picks, start = "/") {
       page.evaluate(() => window.ending).catch(() => {}),
       new Promise((resolve) => setTimeout(resolve, 500)),
     ]);
-  await expect.poll(ending, { timeout: 280_000, intervals: [200] }).toEqual(expect.stringContaining("on their way"));
+  await expect.poll(ending, { timeout: 200_000, intervals: [200] }).toBeTruthy();
+  expect(await ending()).toContain("on their way");
   await cutting;
   await Promise.all([context.close(), site.close()]);
   return { orders: site.orders, cuts };

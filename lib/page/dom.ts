@@ -33,3 +33,15 @@ export function boxOf(element: Element): DOMRect {
   const outer = boxOf(frame);
   return new DOMRect(x + outer.x + frame.clientLeft, y + outer.y + frame.clientTop, width, height);
 }
+
+/** The button that Enter in a field clicks. The form's own list of controls leaves out image buttons. */
+export function defaultButtonOf(form: HTMLFormElement): HTMLInputElement | undefined {
+  const controls = (form.getRootNode() as Document).querySelectorAll<HTMLInputElement>("button, input");
+  return [...controls].find((one) => one.form === form && (one.type === "submit" || one.type === "image"));
+}
+
+export function isUnderChat(element: Element): boolean {
+  const { x, y, width, height } = boxOf(element);
+  const top = document.elementFromPoint(x + width / 2, y + height / 2);
+  return !!top && !!closest(top, OURS);
+}

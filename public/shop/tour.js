@@ -9,8 +9,6 @@ export function policy({ messages }) {
   const last = turn.at(-1);
   if (!/blue mugs/i.test(textOf(turn[0]))) return `My moves are scripted, and I know only one task: “${PROMPT}”.`;
   if (last.error === "denied") return "I have stopped, as you wished. That ends the scripted tour.";
-  if (turn.slice(-6).filter(({ error }) => error === "failed").length === 3)
-    return "That keeps failing, and a script cannot improvise.";
   const outline = last.role === "tool" ? textOf(last) : "";
   // An action's result may list only what changed.
   if (!/- link "Kiln and Clay"/.test(outline) || last.details.snapshot !== "whole") return call("page_read", {});

@@ -1,4 +1,4 @@
-import { closest, focusedElement } from "../dom.js";
+import { closest, defaultButtonOf, focusedElement } from "../dom.js";
 import { type Acting, mayTouch } from "./acting.js";
 import { FOCUSABLE, isDisabled, isRendered, treeOf } from "./elements.js";
 import { announceChange, fire, focus } from "./events.js";
@@ -59,15 +59,12 @@ function doDefault(target: Element, pressed: Key, acting: Acting): void {
 function submitFrom(input: Input, { isOffLimits }: Acting): void {
   const { form } = input;
   if (!form) return;
-  // The form's own list leaves out image buttons.
-  const controls = [...(form.getRootNode() as Document).querySelectorAll<Input>("button, input")].filter(
-    (one) => one.form === form,
-  );
-  const button = controls.find(({ type }) => type === "submit" || type === "image");
+  const button = defaultButtonOf(form);
   if (button && (isOffLimits(button) || isDisabled(button)))
     throw new Error("The form was not submitted: its button is disabled or off limits.");
   if (button) button.click();
-  else if (controls.filter(isInput).length < 2) HTMLFormElement.prototype.requestSubmit.call(form);
+  else if ([...form.querySelectorAll("input")].filter(isInput).length < 2)
+    HTMLFormElement.prototype.requestSubmit.call(form);
 }
 
 const openIn = (target: Element, selector: string): Element | undefined =>

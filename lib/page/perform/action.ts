@@ -18,6 +18,8 @@ export interface Scene extends Sight {
 export interface Action {
   /** For the person, naming the target. */
   readonly title: string;
+  /** What the call's card shows. Default: the title. */
+  readonly subject?: string;
   readonly target?: Element;
   readonly consequence?: Consequence;
   /** What "always" covers: the actions that have the same one. Default: the built-in actions. */

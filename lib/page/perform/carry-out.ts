@@ -20,7 +20,7 @@ export async function carryOut(
   viewer: Viewer,
   isHeld: (consequence: Consequence) => boolean,
 ): Promise<{ report: Report; held: readonly Held[] }> {
-  const { title: subject, consequence } = action;
+  const { title, subject = title, consequence } = action;
   const changes = viewer.watch();
   // The guard comes first, so that the watch on departures sees what it has cancelled.
   const guard = holdBack(action.target, isHeld);

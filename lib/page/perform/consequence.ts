@@ -1,5 +1,5 @@
 // What the browser itself would do on a click or a key. What a script would do is caught later, by `hold-back.ts`.
-import { closest } from "../dom.js";
+import { closest, defaultButtonOf } from "../dom.js";
 import type { Consequence } from "./action.js";
 
 /** The browser's list of this site's pages in the tab's history, where there is one. */
@@ -27,7 +27,7 @@ export function consequenceOfClick(clicked: Element): Consequence | undefined {
 export function consequenceOfKey(element: Element, key: string): Consequence | undefined {
   const { form } = element as HTMLInputElement;
   const isField = element.matches("input:not([type=submit], [type=image], [type=button], [type=reset])");
-  if (isField) return key === "Enter" && form ? consequenceOfSubmit(form) : confirmFor(element);
+  if (isField) return key === "Enter" && form ? consequenceOfSubmit(form, defaultButtonOf(form)) : confirmFor(element);
   return key === "Enter" || key === " " ? consequenceOfClick(element) : confirmFor(element);
 }
 

@@ -24,7 +24,12 @@ interface Call extends Settings {
 }
 
 /** Logged before the action. A call that has one never acts again. */
-type Checkpoint = { readonly title: string; readonly isHolding?: boolean };
+type Checkpoint = { readonly title: string; readonly subject: string; readonly isHolding?: boolean };
+
+const checkpointOf = ({ title, subject = title }: Action): Checkpoint => ({
+  title: withoutSecrets(title),
+  subject: withoutSecrets(subject),
+});
 
 /** By call id, what a call's action began and has not been allowed yet. */
 const holding = new Map<string, { readonly action: Action; readonly said?: string; readonly held: readonly Held[] }>();
@@ -74,7 +79,7 @@ async function begin(call: Call, plan: Planner): Promise<Report> {
   if (hasChanged) throw new Error("Nothing was done, since the page changed after this call was made.");
   if (!needsApproval) assertUnaskedIsFine(action.consequence);
   highlight(action.target);
-  await context.saveCheckpoint({ title: withoutSecrets(action.title) } satisfies Checkpoint);
+  await context.saveCheckpoint(checkpointOf(action));
   return act(call, action);
 }
 
@@ -88,7 +93,7 @@ async function act(call: Call, action: Action, waiting: readonly Held[] = []): P
   if (!held.length) return report;
   if (!needsApproval) assertUnaskedIsFine(held[0]?.consequence);
 
-  const checkpoint = { title: withoutSecrets(action.title), isHolding: true };
+  const checkpoint = { ...checkpointOf(action), isHolding: true };
   holding.set(context.callId, { action, said: report.said, held });
   await viewer.saveRefs(context.session);
   await context.saveCheckpoint(checkpoint);
@@ -101,13 +106,13 @@ function covers(approved: Consequence | undefined, begun: Consequence): boolean 
 }
 
 /** The call has acted. It is here again after a page load, a crash, or a question about what its action began. */
-async function goOn(call: Call, { title, isHolding }: Checkpoint): Promise<Report> {
+async function goOn(call: Call, { title, subject, isHolding }: Checkpoint): Promise<Report> {
   const { labels, context, viewer } = call;
   if (!isHolding) {
     const seen = viewer.read();
-    if (hasArrivedBy(context.callId)) return { said: `Done: ${title}. A new page loaded.`, seen, subject: title };
+    if (hasArrivedBy(context.callId)) return { said: `Done: ${title}. A new page loaded.`, seen, subject };
     const said = `The page was reloaded or closed during this action: ${title}. ${MAY_HAVE_RUN}`;
-    return { said, seen, subject: title, error: "outcome_unknown" };
+    return { said, seen, subject, error: "outcome_unknown" };
   }
 
   const { action, said = "", held: [first, ...others] = [] } = holding.get(context.callId) ?? {};
@@ -116,7 +121,7 @@ async function goOn(call: Call, { title, isHolding }: Checkpoint): Promise<Repor
   const question = questionOn({ ...action, consequence }, labels, key);
   await getConsent(context, question, `${said} But the user denied what that began (${consequence.kind}).`);
   holding.delete(context.callId);
-  await context.saveCheckpoint({ title });
+  await context.saveCheckpoint({ title, subject });
   const run = async (): Promise<string> => {
     release();
     return said;

@@ -2,7 +2,7 @@
 import type { ToolContext, ToolResult } from "../../core/tool.js";
 import { fill } from "../../core/values/text.js";
 import * as act from "../act/act.js";
-import { focusedElement } from "../dom.js";
+import { focusedElement, isUnderChat } from "../dom.js";
 import type { Operator } from "../operator.js";
 import { isSecret } from "../see/secrets.js";
 import type { Sight } from "../see/sight.js";
@@ -44,7 +44,7 @@ const PLANS = {
   },
 
   async page_press({ key, ref }: { key: string; ref?: string }, scene: Scene): Promise<Action> {
-    const target = ref ? scene.find(ref) : focusIn(scene);
+    const target = ref ? await reached(ref, scene) : focusIn(scene);
     const field = act.fieldOf(target) ?? target;
     const name = act.keyOf(key);
     if (isSecret(field) && !/^(Enter|Tab|Escape)$/.test(name)) return handOver(field, scene);
@@ -54,7 +54,7 @@ const PLANS = {
   },
 
   async page_hover({ ref }: { ref: string }, scene: Scene): Promise<Action> {
-    const target = scene.find(ref);
+    const target = await reached(ref, scene);
     return on(target, scene.labels.pageHover, scene, { run: () => act.hover(target, scene) });
   },
 
@@ -79,12 +79,21 @@ const PLANS = {
 async function reached(ref: string, scene: Scene): Promise<Element> {
   const target = scene.find(ref);
   await act.reach(target, scene);
+  // The agent can reach what lies under the chat, but the person must see it too.
+  if (isUnderChat(target)) target.scrollIntoView({ block: "start", behavior: "instant" });
   return target;
 }
 
 function on(target: Element, label: string, { describe }: Scene, rest: Pick<Action, "run"> & Partial<Action>): Action {
-  const title = fill(label, { target: describe(target) });
-  return { title, target, consequence: confirmFor(target), fields: {}, ...rest };
+  const subject = describe(target);
+  return {
+    title: fill(label, { target: subject }),
+    subject,
+    target,
+    consequence: confirmFor(target),
+    fields: {},
+    ...rest,
+  };
 }
 
 function handOver(field: Element, scene: Scene): Action {

@@ -1,5 +1,5 @@
 import { sleep } from "../../runtime/time.js";
-import { boxOf } from "../dom.js";
+import { boxOf, isUnderChat } from "../dom.js";
 import { addOverlay } from "./overlay.js";
 
 const RING = `pointer-events: none; border-radius: 6px; outline: 3px solid var(--tabagent-highlight, #7c3aed);
@@ -18,7 +18,7 @@ export function highlight(element?: Element): void {
     if (!element || !own?.isConnected) return;
     const { x, y, width, height } = boxOf(element);
     const place = { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` };
-    Object.assign(own.style, place, { visibility: width || height ? "visible" : "hidden" });
+    Object.assign(own.style, place, { visibility: (width || height) && !isUnderChat(element) ? "visible" : "hidden" });
     requestAnimationFrame(follow);
   };
   follow();

@@ -47,6 +47,7 @@ interface ToolCardProps extends CallProps {
 export function ToolCard(props: ToolCardProps): ReactNode {
   const { labels } = useSurroundings();
   const { call, result, activity, isWaiting } = props;
+  const { ref: _meansNothing, ...told } = call.input;
   const isBusy = !call.id || (activity && !isWaiting);
   const mark = <span className={isBusy ? "ta-spinner" : "ta-dot"} />;
   const unfinished = (): string => (isWaiting ? labels.toolWaiting : describeProgress(activity, labels));
@@ -54,9 +55,7 @@ export function ToolCard(props: ToolCardProps): ReactNode {
     <Card
       mark={result ? <Icon name={result.error ? "alert" : "check"} /> : mark}
       name={call.name}
-      subject={[Object(result?.details).subject, ...Object.values(call.input)].find(
-        (value) => typeof value === "string",
-      )}
+      subject={[Object(result?.details).subject, ...Object.values(told)].find((value) => typeof value === "string")}
       state={result ? describeResult(result, labels) : call.id && unfinished()}
       hasFailed={!!result?.error}
       opensItself={!!activity?.messages.length}
