@@ -73,9 +73,10 @@ async function order(browser, how, picks, start = "/") {
   let page = await context.newPage();
   let address;
   let cutting;
-  async function cut() {
+  async function cut(point) {
     if (how === "reload") return (await context.newCDPSession(page)).send("Page.reload");
-    await crash(page);
+    // The debugger cannot crash a page whose navigation is under way.
+    await (point === "the server has the order" ? page.close() : crash(page));
     page = await context.newPage();
     await page.goto(address);
   }
@@ -85,7 +86,7 @@ async function order(browser, how, picks, start = "/") {
     if (!isNew || !picks(point)) return undefined;
     cuts.push(point);
     address = page.url();
-    cutting = Promise.resolve(cutting).then(cut);
+    cutting = Promise.resolve(cutting).then(() => cut(point));
     return new Promise(() => {});
   };
   await context.exposeFunction("reach", reach);
