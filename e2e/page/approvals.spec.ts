@@ -211,3 +211,69 @@ test("a form is not sent if filling it in failed", async ({ agent }) => {
   );
   expect([results.map(({ error }) => error), posts]).toEqual([["failed", "aborted"], []]);
 });
+
+const IN_SHADOW = `<div id="host"></div><script>host.attachShadow({ mode: "open" }).innerHTML =
+  '<form method="post" action="/post"><input name="a" value="1"></form>';</script>`;
+const PASSING_BUTTON = `{ const button = form.appendChild(Object.assign(document.createElement("button"), { name: "b", value: 2 })); button.click(); button.remove(); }`;
+for (const [how, markup, script, body] of [
+  ["in a shadow root", IN_SHADOW, "host.shadowRoot.firstChild.requestSubmit()", "a=1"],
+  [
+    "in a frame",
+    `<iframe srcdoc="<form method=post action=/post><input name=a value=1></form>"></iframe>`,
+    "frames[0].document.forms[0].submit()",
+    "a=1",
+  ],
+  [
+    "by a button that is removed at once",
+    IN_SHADOW,
+    `const form = host.shadowRoot.firstChild; ${PASSING_BUTTON}`,
+    "a=1&b=2",
+  ],
+  [
+    "of a form that is removed at once",
+    IN_SHADOW,
+    "const form = host.shadowRoot.firstChild; form.submit(); form.remove()",
+    "a=1",
+  ],
+]) {
+  test(`a script's submit ${how} waits for approval, and then happens`, async ({ agent }) => {
+    const { posts, routes } = formSite(
+      "",
+      `${markup}<button id="go">Go</button><script>go.onclick = () => { ${script} }</script>`,
+    );
+    await agent.open(routes);
+    await allowAlways(agent);
+    expect([(await agent.click("Go")).pending.length, posts]).toEqual([1, []]);
+    await agent.answer("allow_once");
+    expect(posts).toEqual([body]);
+  });
+}
+
+test("the approval of one submit does not cover another", async ({ agent }) => {
+  const search =
+    '<form action="/search" onsubmit="event.preventDefault(); document.forms[0].submit()"><button>Search</button></form>';
+  const { posts, routes } = formSite("", search);
+  await agent.open(routes);
+  await agent.click("Search");
+  expect([(await agent.answer("allow_once")).pending.length, posts]).toEqual([1, []]);
+});
+
+test("a submit that the browser refuses is an error, which names the field", async ({ agent }) => {
+  await agent.open(formSite('<input required aria-label="City"><button>Go</button>').routes, UNASKED);
+  expect(await agent.click("Go")).toMatchObject({
+    error: "failed",
+    text: expect.stringMatching(/refused.*textbox "City": \w/s),
+  });
+});
+
+test("a secret that the next page repeats is masked there", async ({ page, agent }) => {
+  const fields =
+    '<input autocomplete="cc-number" aria-label="Card"><input type="password" aria-label="Password"><button>Go</button>';
+  const echo = () => html("<p>Card 4242-4242-4242-4242 was refused for order 4242424242424243. Wrong: tr0ub4dor.</p>");
+  await agent.open({ ...formSite(fields).routes, "/post": echo }, UNASKED);
+  await page.getByLabel("Card").fill("4242 4242 4242 4242");
+  await page.getByLabel("Password").fill("tr0ub4dor");
+  expect((await agent.click("Go")).text).toContain(
+    "Card [secret] was refused for order 4242424242424243. Wrong: [secret].",
+  );
+});

@@ -157,3 +157,14 @@ for (const action of ["/post", "/post#result"]) {
     expect(methods).toEqual(["POST", "GET"]);
   });
 }
+
+test("if the person goes elsewhere during a slow post, its outcome is unknown", async ({ page, agent }) => {
+  const arrived = gate();
+  const form =
+    '<form method="post" action="/slow"><button>Send</button></form><a href="/help" style="position: fixed; inset: 200px 0 0">Help</a>';
+  await agent.open({ "/": form, "/slow": () => new Promise(arrived.open), "/help": "<h1>Help</h1>" }, UNASKED);
+  const clicked = agent.click("Send");
+  await arrived;
+  await page.mouse.click(100, 300);
+  expect((await clicked).error).toBe("outcome_unknown");
+});

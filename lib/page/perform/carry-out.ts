@@ -2,6 +2,7 @@ import { MAY_HAVE_RUN } from "../../core/calls/results.js";
 import type { ToolContext } from "../../core/tool.js";
 import { messageOf } from "../../core/values/errors.js";
 import { watchActivity } from "../act/settle.js";
+import type { Sight } from "../see/sight.js";
 import type { Action, Consequence } from "./action.js";
 import { watchDeparture } from "./departure.js";
 import { type Held, holdBack } from "./hold-back.js";
@@ -12,6 +13,7 @@ import type { Viewer } from "./viewer.js";
 const LINK_MS = 15_000;
 /** Longer, since going on too soon would invite a second submit. */
 const SUBMIT_MS = 60_000;
+const AFTER_STOP_MS = 4000;
 
 /** Does the action, waits for the page to settle, and says what came of it. If the page goes, this never resolves. */
 export async function carryOut(
@@ -23,7 +25,7 @@ export async function carryOut(
   const { title, subject = title, consequence } = action;
   const changes = viewer.watch();
   // The guard comes first, so that the watch on departures sees what it has cancelled.
-  const guard = holdBack(action.target, isHeld);
+  const guard = holdBack(isHeld);
   const departure = watchDeparture(callId);
   const activity = watchActivity();
   try {
@@ -38,14 +40,29 @@ export async function carryOut(
     }
     const notes = [
       unsettled,
+      unsettled && consequence?.kind === "submit" && MAY_HAVE_RUN,
       departure.hasDownloaded && "A download began.",
       departure.isLeaving && `A page load began, but this page is still here. It may be a download. ${MAY_HAVE_RUN}`,
       consequence?.kind === "open" && "That opens a new window, which you cannot see.",
     ];
+    // A page also checks a field as it is typed in, which is no failure.
+    const isRefused = consequence?.kind === "submit" && guard.invalid.size > 0 && !departure.isLeaving;
+    if (isRefused) notes.push(refusalOf(guard.invalid, viewer.sight));
     const said = [outcome.said, ...notes].filter(Boolean).join(" ");
     const seen = action.shows === "screen" ? viewer.read() : changes();
-    return { report: { ...outcome, said, seen, subject }, held: guard.held };
+    return { report: { ...outcome, ...(isRefused && { error: "failed" }), said, seen, subject }, held: guard.held };
   } finally {
-    for (const watch of [activity, departure, guard]) watch.stop();
+    for (const watch of [activity, departure]) watch.stop();
+    // Stopping the run must not let through what the action has set going.
+    if (signal.aborted) setTimeout(guard.stop, AFTER_STOP_MS);
+    else guard.stop();
   }
+}
+
+function refusalOf(fields: Iterable<HTMLInputElement>, { describe, isOffLimits }: Sight): string {
+  const reasons = Array.from(
+    fields,
+    (field) => `${describe(field)}: ${isOffLimits(field) ? "" : field.validationMessage}`,
+  );
+  return ["The browser refused to submit the form.", ...reasons].join("\n");
 }

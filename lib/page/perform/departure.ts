@@ -41,14 +41,17 @@ export function watchDeparture(callId: string): DepartureWatch {
     },
     stop: () => stopping.abort(),
   };
+  /** Whether the person has gone somewhere, which says nothing of how the action ended. */
+  let isPersons = false;
   const leave = (reloads: boolean): void => {
     watch.isLeaving = true;
-    tabNotes.set(NOTE, { callId, reloads, at } satisfies Departure);
+    tabNotes.set(NOTE, isPersons ? undefined : ({ callId, reloads, at } satisfies Departure));
   };
 
   const navigation = navigationOf(window);
   on(navigation, "navigate", (event) => {
-    const { destination, downloadRequest, navigationType } = event as NavigateEvent;
+    const { destination, downloadRequest, navigationType, userInitiated } = event as NavigateEvent;
+    isPersons ||= userInitiated;
     watch.hasDownloaded ||= downloadRequest !== null;
     const loadsPage = !destination.sameDocument && downloadRequest === null && destination.url.startsWith("http");
     if (loadsPage && !event.defaultPrevented) leave(navigationType === "reload");

@@ -100,9 +100,12 @@ async function act(call: Call, action: Action, waiting: readonly Held[] = []): P
   return goOn(call, checkpoint);
 }
 
-/** Whether an approval also covers what a script then begins, such as the visit to a payment page after a submit. */
+/** An approval covers only the destination that it showed. A form adds its fields to that address. */
 function covers(approved: Consequence | undefined, begun: Consequence): boolean {
-  return approved?.kind === "confirm" ? begun.kind === "submit" : !!approved && approved.kind !== "secret";
+  if (approved?.kind === "confirm") return begun.kind === "submit";
+  const placeOf = (one?: Consequence): string | undefined =>
+    one && "url" in one ? one.url.split(/[?#]/)[0] : undefined;
+  return approved?.kind === begun.kind && placeOf(approved) === placeOf(begun);
 }
 
 /** The call has acted. It is here again after a page load, a crash, or a question about what its action began. */

@@ -1,6 +1,7 @@
 // Keeps the values of secret fields out of text. They are held in this page's memory only: all that the next page
-// learns is the names of the fields, so that it knows them in its address.
+// learns is the names of the fields, so that it knows them in its address, and what `echoes.ts` notes.
 import { findAll, labelFinder } from "./drawn.js";
+import { echoMasker, noteEchoes } from "./echoes.js";
 import { boxesWith, masked, secretTest } from "./secret-fields.js";
 
 const MASK = "[secret]";
@@ -27,6 +28,10 @@ export const withoutSecrets = (text: string): string =>
 export function watchSecrets(): void {
   watch(document);
   withoutSecrets("");
+  addEventListener("pagehide", () => {
+    withoutSecrets("");
+    noteEchoes(knownValues());
+  });
 }
 
 /** Notes the secrets that the page holds now, and gives a `withoutSecrets` that does not search the page again. */
@@ -42,15 +47,20 @@ export function concealer(isSecretField: (element: Element) => boolean): (text: 
   if (month && year) for (const end of [year, year.slice(-2)]) values.add(month.padStart(2, "0") + end);
   noteAddress();
 
-  const known = [...new Set([...values, ...typed.values()])].filter((value) => value.trim().length >= MIN_LENGTH);
-  const sources = known.sort((one, other) => other.length - one.length).flatMap(patternsFor);
+  const withoutEchoes = echoMasker(MASK);
+  const sources = knownValues()
+    .sort((one, other) => other.length - one.length)
+    .flatMap(patternsFor);
   // The mask matches itself, so that text may pass through here twice.
   const pattern = sources.length ? new RegExp([`\\${MASK}`, ...sources].join("|"), "g") : undefined;
   return (text) => {
     const rest = text.replace(PARAMETER, (all, start, name) => (isSecretName(name) ? `${start}${name}=${MASK}` : all));
-    return pattern ? rest.replace(pattern, MASK) : rest;
+    return withoutEchoes(pattern ? rest.replace(pattern, MASK) : rest);
   };
 }
+
+const knownValues = (): string[] =>
+  [...new Set([...values, ...typed.values()])].filter((value) => value.trim().length >= MIN_LENGTH);
 
 function secretIn(field: Element): string {
   const boxes = boxesWith(field);
