@@ -43,15 +43,17 @@ export function watchDeparture(callId: string): DepartureWatch {
   };
   /** Whether the person has gone somewhere, which says nothing of how the action ended. */
   let isPersons = false;
+  let hasLeft = false;
   const leave = (reloads: boolean): void => {
-    watch.isLeaving = true;
+    watch.isLeaving = hasLeft = true;
     tabNotes.set(NOTE, isPersons ? undefined : ({ callId, reloads, at } satisfies Departure));
   };
 
   const navigation = navigationOf(window);
   on(navigation, "navigate", (event) => {
     const { destination, downloadRequest, navigationType, userInitiated } = event as NavigateEvent;
-    isPersons ||= userInitiated;
+    // Chromium calls a submit by a script's click user-initiated too, so the first load is taken as the action's.
+    isPersons ||= userInitiated && (hasLeft || navigationType === "traverse");
     watch.hasDownloaded ||= downloadRequest !== null;
     const loadsPage = !destination.sameDocument && downloadRequest === null && destination.url.startsWith("http");
     if (loadsPage && !event.defaultPrevented) leave(navigationType === "reload");
