@@ -38,6 +38,8 @@ await bundle(
   { codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
 );
 
+await bundle({ remote: "./remote/index.js" }, {});
+
 // Bundled apart, so that tabagent.js exports nothing for their sake.
 await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
 // `offerTools` needs the whole core. In one bundle with it, page.js would carry every module that the two share.

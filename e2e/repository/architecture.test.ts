@@ -9,8 +9,8 @@ const LAYERS = [
   ["core"],
   ["text", "stores", "sessions", "workspace"],
   ["engines", "page", "plugins", "react", "testing"],
-  ["standalone", "ui"],
-  ["element"],
+  ["remote", "standalone", "ui"],
+  ["element", "server"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
 

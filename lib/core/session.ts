@@ -29,6 +29,8 @@ const CHANGE: AgentEvent = { type: "change" };
 export class Session<App = unknown> {
   readonly id: string;
   readonly store: Store;
+  /** @internal Set if the run can be stopped from here, wherever it was started. */
+  declare readonly stopAnywhere?: () => Promise<unknown>;
   readonly #host: Host;
   readonly #log: Log;
   readonly #audience: Audience;

@@ -2,11 +2,12 @@ import type { Plugin } from "../core/plugin.js";
 import { assertPositive } from "../core/values/checks.js";
 import { AgentError } from "../core/values/errors.js";
 import { paragraphs } from "../core/values/text.js";
+import { tabId } from "../runtime/tab.js";
 import { Operator } from "./operator.js";
 import { ENGLISH, type PageOptions, type Settings } from "./options.js";
 import { inOrder, withDeferred } from "./perform/order.js";
 import { supersededIn } from "./perform/report.js";
-import { claimRun, joinTab } from "./perform/tab.js";
+import { claimRun } from "./perform/tab.js";
 import { watchPerson } from "./person/activity.js";
 import { shieldApprovals } from "./person/shield.js";
 import { whileWorking } from "./person/stop.js";
@@ -32,7 +33,7 @@ export function page(options: PageOptions = {}): Plugin {
   const operator = new Operator(settings);
   const tools = pageTools(operator);
   const webmcp = linkWebMcp(operator);
-  if (globalThis.document) for (const start of [joinTab, watchPerson, watchSecrets, shieldApprovals]) start();
+  if (globalThis.document) for (const start of [tabId, watchPerson, watchSecrets, shieldApprovals]) start();
 
   return {
     name: "page",

@@ -2,7 +2,7 @@ import { abortable } from "./tasks.js";
 
 /** Reads up to `maxBytes`, and lets go of the rest. */
 export async function readBody(
-  response: Response,
+  response: Pick<Response, "body">,
   maxBytes: number,
   signal?: AbortSignal,
 ): Promise<{ bytes: Uint8Array<ArrayBuffer>; truncated: boolean }> {

@@ -8,6 +8,8 @@ import "tabagent/node";
 import "tabagent/openai";
 import "tabagent/plugins";
 import "tabagent/postgres";
+import "tabagent/remote";
+import "tabagent/server";
 import "tabagent/sessions";
 import "tabagent/standalone";
 import "tabagent/testing";

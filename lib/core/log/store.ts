@@ -1,6 +1,7 @@
 import type { LockOptions } from "../../runtime/locks.js";
 import { AgentError, messageOf } from "../values/errors.js";
 import type { AgentEvent } from "../values/events.js";
+import type { Input } from "../values/input.js";
 import type { Entry, SessionInfo } from "./entry.js";
 
 /** Keeps session logs. `checkStore` from `tabagent/testing` tests this contract. */
@@ -14,8 +15,8 @@ export interface Store {
   readonly takesEmptyAppend?: boolean;
   /** The entries from index `from` (default 0) on. A missing session has none. */
   read(id: string, from?: number): Promise<readonly Entry[]>;
-  /** In any order, without reading the logs. */
-  list(): Promise<readonly SessionInfo[]>;
+  /** In any order, without reading the logs. It may leave out those whose id does not start with `prefix`. */
+  list(prefix?: string): Promise<readonly SessionInfo[]>;
   remove(id: string): Promise<void>;
   /** Never waits. Resolves to a release function, or to `undefined` if taken. A lock must end with its process. */
   lock(id: string, options?: LockOptions): Promise<(() => Promise<void>) | undefined>;
@@ -25,6 +26,15 @@ export interface Store {
   notify?(notice: Notice): void;
   /** Returns a function that stops watching. */
   watch?(listener: (notice: Notice) => void): () => void;
+  /** @internal A store that cannot be written from here makes a fork itself, and gives its id. */
+  branch?(id: string, how: Branching): Promise<string>;
+}
+
+/** @internal Where a fork ends: after a message, with `input` in its place, or at the request that led to it. */
+export interface Branching {
+  readonly messageId?: string;
+  readonly input?: Input;
+  readonly regenerates?: boolean;
 }
 
 export interface Notice {

@@ -46,7 +46,7 @@ export class EventQueue implements AsyncIterator<AgentEvent> {
   }
 }
 
-function merge(a: AgentEvent, b: AgentEvent): AgentEvent | undefined {
+export function merge(a: AgentEvent, b: AgentEvent): AgentEvent | undefined {
   if (a.type === "nested" && b.type === "nested" && a.callId === b.callId) {
     const event = merge(a.event, b.event);
     return event && { ...b, event };

@@ -119,7 +119,9 @@ export class SessionView<App> {
   stop(): boolean {
     const runs = this.#runs();
     for (const run of runs) run.abort();
-    return runs.length > 0;
+    const stopAnywhere = !runs.length && this.#session?.status === "running" && this.#session.stopAnywhere;
+    if (stopAnywhere) stopAnywhere().catch((error: unknown) => this.#show(infoOf(toAgentError(error))));
+    return runs.length > 0 || !!stopAnywhere;
   }
 
   #runs(): { abort(): void }[] {
@@ -169,7 +171,7 @@ export class SessionView<App> {
       ...this.#summed,
       session,
       status,
-      runsElsewhere: status === "running" && !this.#runs().length,
+      runsElsewhere: status === "running" && !this.#runs().length && !session?.stopAnywhere,
       pending: session?.pending ?? NONE,
       error: this.#error,
       warnings: this.#warnings,
