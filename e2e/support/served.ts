@@ -25,10 +25,15 @@ export function served(script, { delayMs, ...options } = {}, serveOptions = {}) 
     };
     async function fetch(url, init) {
       if (network.isDown) throw new TypeError("The network is down.");
-      const response = await server.handler(new Request(url, { ...init, headers: { ...init.headers, "x-user": user } }));
+      const response = await server.handler(
+        new Request(url, { ...init, headers: { ...init.headers, "x-user": user } }),
+      );
       await network.onResponse(new URL(url).pathname.split("/").at(-1));
       if (!url.includes("/events")) return response;
-      return new Response(response.body.pipeThrough(new TransformStream({ start: (feed) => feeds.add(feed) })), response);
+      return new Response(
+        response.body.pipeThrough(new TransformStream({ start: (feed) => feeds.add(feed) })),
+        response,
+      );
     }
     return Object.assign(remoteAgent({ url: "http://app.test/api/agent", fetch, ...remoteOptions }), { network });
   };

@@ -7,8 +7,15 @@ import { call, calls, collect, never, results, simple } from "../../e2e/support/
 import { served } from "../../e2e/support/served.ts";
 
 const until = (check) => vi.waitUntil(check, { timeout: 30_000, interval: 10 });
-const echoing = (first) => ({ messages }) =>
-  messages.at(-1).role === "user" ? first : messages.filter(({ role }) => role === "tool").map((one) => one.error ?? textOf(one)).join();
+const echoing =
+  (first) =>
+  ({ messages }) =>
+    messages.at(-1).role === "user"
+      ? first
+      : messages
+          .filter(({ role }) => role === "tool")
+          .map((one) => one.error ?? textOf(one))
+          .join();
 const onServer = (name, options) => inTab(simple(name, () => "ran on the server", options));
 async function watching(client) {
   const session = await client.session("s");
@@ -24,13 +31,23 @@ test("a call runs in the tab that made the request, and the run goes straight on
     onAsk: () => "answered on the server",
   });
   const ran = [];
-  const tab = (name) => server.connect("ann", { tools: [simple("copy", ({ n }, { progress }) => progress("Half") ?? (ran.push(name) && `${name} ${n + 1}`), { input })] });
+  const tab = (name) =>
+    server.connect("ann", {
+      tools: [
+        simple("copy", ({ n }, { progress }) => progress("Half") ?? (ran.push(name) && `${name} ${n + 1}`), { input }),
+      ],
+    });
   await watching(tab("other"));
   const run = (await tab("own").session("s")).send("go");
   const events = await collect(run);
   expect([await run.result, ran]).toMatchObject([{ status: "done", text: "own 3,own 4", pending: [] }, ["own", "own"]]);
   expect(events.map(({ type }) => type).filter((type) => /run_|pending|tool_(start|progress)/.test(type))).toEqual([
-    "run_start", "tool_start", "tool_start", "tool_progress", "tool_progress", "run_end",
+    "run_start",
+    "tool_start",
+    "tool_start",
+    "tool_progress",
+    "tool_progress",
+    "run_end",
   ]);
 });
 
@@ -42,29 +59,46 @@ test("a call waits until a tab that has the tool is open, and then runs in one o
   expect([toolless.status, toolless.pending]).toEqual(["running", []]);
   const copy = vi.fn(() => "copied");
   const sameBrowser = { tools: [simple("copy", copy)], store: memoryStore() };
-  for (const options of [sameBrowser, sameBrowser, { tools: sameBrowser.tools }]) await watching(server.connect("ann", options));
+  for (const options of [sameBrowser, sameBrowser, { tools: sameBrowser.tools }])
+    await watching(server.connect("ann", options));
   expect([(await run.result).text, copy.mock.calls.length]).toEqual(["copied", 1]);
 });
 
 test("the server asks for a call's approval once, and the tool can ask in the tab", async () => {
   const tool = simple("book", (_, { ask }) => ask("Which seat?"), { needsApproval: true });
-  const session = await served(echoing(calls("book")), { tools: [inTab(tool)] }).connect("ann", { tools: [tool] }).session();
+  const session = await served(echoing(calls("book")), { tools: [inTab(tool)] })
+    .connect("ann", { tools: [tool] })
+    .session();
   const [approval] = (await session.send("go").result).pending;
   const { status, pending } = await session.answer(approval.id, "allow_once").result;
-  expect([status, session.status, pending]).toMatchObject(["paused", "paused", [{ message: "Which seat?", callId: approval.callId }]]);
+  expect([status, session.status, pending]).toMatchObject([
+    "paused",
+    "paused",
+    [{ message: "Which seat?", callId: approval.callId }],
+  ]);
   expect(await session.answer(pending[0].id, "B3").result).toMatchObject({ status: "done", text: "B3" });
 });
 
 test("a new message, or Stop, ends a call that a tab has, and the model is told that it may have run", async () => {
   const stopped = vi.fn();
-  const tools = [simple("ask", (_, { ask }) => ask("Sure?")), simple("hang", (_, { signal }) => new Promise(() => signal.addEventListener("abort", stopped)))];
-  const session = await watching(served([calls("ask"), calls("hang")], { tools: tools.map((one) => inTab(one)) }).connect("ann", { tools }));
+  const tools = [
+    simple("ask", (_, { ask }) => ask("Sure?")),
+    simple("hang", (_, { signal }) => new Promise(() => signal.addEventListener("abort", stopped))),
+  ];
+  const session = await watching(
+    served([calls("ask"), calls("hang")], { tools: tools.map((one) => inTab(one)) }).connect("ann", { tools }),
+  );
   await session.send("one").result;
   const run = session.send("two");
-  await until(async () => (await session.store.local.read((await session.store.local.list())[0].id)).at(-1).type === "start");
+  await until(
+    async () => (await session.store.local.read((await session.store.local.list())[0].id)).at(-1).type === "start",
+  );
   run.abort();
   expect((await run.result).status).toBe("aborted");
-  expect([results(session).map(({ error }) => error), session.status]).toEqual([["outcome_unknown", "outcome_unknown"], "idle"]);
+  expect([results(session).map(({ error }) => error), session.status]).toEqual([
+    ["outcome_unknown", "outcome_unknown"],
+    "idle",
+  ]);
   await until(() => stopped.mock.calls.length);
 });
 
@@ -86,7 +120,13 @@ test("a call that another browser took and never reported is not run again", asy
 });
 
 test("a subagent's call reaches the tab too", async () => {
-  const helper = subagent({ name: "helper", description: "Helps", agent: createAgent({ engine: scripted(echoing(calls("copy"))), tools: [onServer("copy")] }) });
+  const helper = subagent({
+    name: "helper",
+    description: "Helps",
+    agent: createAgent({ engine: scripted(echoing(calls("copy"))), tools: [onServer("copy")] }),
+  });
   const server = served(echoing({ calls: [call("helper", { task: "Copy" })] }), { tools: [helper] });
-  expect(await (await server.connect("ann", { tools: [simple("copy", () => "copied")] }).session()).chat("go")).toBe("copied");
+  expect(await (await server.connect("ann", { tools: [simple("copy", () => "copied")] }).session()).chat("go")).toBe(
+    "copied",
+  );
 });

@@ -48,7 +48,8 @@ export class Runs<App> {
     await new Promise<void>((resolve, reject) => {
       const leg = this.#leg(session, { runId, command, steps: queue && 0, onBegun: resolve });
       // The same command may be under way from an earlier try, which the next one will find.
-      const onFailure = (error: unknown): void => reject(hasCode(error, "busy") ? refusal(503, "busy", error.message) : error);
+      const onFailure = (error: unknown): void =>
+        reject(hasCode(error, "busy") ? refusal(503, "busy", error.message) : error);
       leg.then(() => resolve(), onFailure);
       const isOwedMore = leg.catch(() => true);
       this.#inBackground(isOwedMore.then((isOwed) => (isOwed ? this.#handOn(id) : undefined)));
