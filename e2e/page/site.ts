@@ -10,9 +10,11 @@ export { expect };
 export const html = (body, script = "/agent.js") =>
   `<!doctype html><html lang="en"><meta charset="utf-8"><title>Page</title>${body}<script type="module" src="${script}"></script>`;
 
-/** Serves `routes`: a text, or a function of the request, its body and the response that may give one. */
-export function serveSite(routes) {
-  return listen(async (request, response) => {
+export const serveSite = (routes) => listen(answerFrom(routes));
+
+/** Answers from `routes`: a text, or a function of the request, its body and the response that may give one. */
+export function answerFrom(routes) {
+  return async (request, response) => {
     const path = request.url.split("?")[0];
     const file = /^\/(dist|public|e2e)\//.test(path) && (await readFile(join(root, path)).catch(() => {}));
     const route = file || routes[path];
@@ -20,7 +22,7 @@ export function serveSite(routes) {
     if (response.headersSent) return;
     response.writeHead(body ? 200 : 404, { "content-type": path.endsWith(".js") ? "text/javascript" : "text/html" });
     response.end(body || "");
-  });
+  };
 }
 
 /** The model makes the calls that a user message holds as JSON, and then says "over". */
