@@ -4,7 +4,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { build } from "esbuild";
-import { remoteAgent } from "tabagent/remote";
+import { remoteAgent } from "../../dist/remote/index.js";
 import { expect, test } from "../support/fixtures.ts";
 import { collect } from "../support/helpers.ts";
 import { root } from "../support/serve.ts";
@@ -61,7 +61,7 @@ import { site } from "./served.js";
 const { fetch } = site();
 const options = { hostname: "127.0.0.1", port: 0, fetch, onListen() {} };
 const server = globalThis.Bun ? Bun.serve(options) : Deno.serve(options, fetch).addr;
-console.log(server.port);`;
+console.log(String(server.port));`;
 
 async function expectServed(url) {
   const session = await remoteAgent({ url: `${url}/agent` }).session();
