@@ -22,6 +22,7 @@ export { type SkillsPlugin, skills } from "./skills/skills.js";
 export { subagentMessages } from "./subagent/journal.js";
 export type { SubagentRequest } from "./subagent/relay.js";
 export { type SubagentOptions, subagent } from "./subagent/subagent.js";
+export { type TelemetryOptions, telemetry } from "./telemetry/telemetry.js";
 export type { Template } from "./templates/built-in.js";
 export { renderTemplate } from "./templates/render.js";
 export { type TemplatesOptions, type TemplatesPlugin, templates } from "./templates/templates.js";

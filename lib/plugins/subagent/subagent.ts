@@ -9,6 +9,7 @@ import { assertPositive } from "../../core/values/checks.js";
 import { AgentError, hasCode } from "../../core/values/errors.js";
 import { callsOf } from "../../core/values/message.js";
 import { serial } from "../../runtime/tasks.js";
+import { callers } from "./callers.js";
 import { Journal } from "./journal.js";
 import { type Outcome, outcomeOf, STOPPED, withEffects } from "./outcome.js";
 import { relay } from "./relay.js";
@@ -100,6 +101,7 @@ async function delegate(options: SubagentOptions, task: string, context: ToolCon
 
   await journal.catchUp();
   nesting.set(store, { depth, limit });
+  callers.set(store, { session, callId, name });
   const blueprint = typeof agent === "function" ? agent() : agent;
   const child = await blueprint
     .with({ store, onMaxSteps: "fail", ...(tools && { tools }), ...(maxSteps && { maxSteps }) })
