@@ -83,7 +83,7 @@ test("with a context manager, the app's spans go above and below", async () => {
 });
 
 test.each([false, true])("content: %s holds for errors' messages too", async (content) => {
-  const { tracer, spans, endings } = tracing();
+  const { tracer, spans } = tracing();
   const fail = () => Promise.reject(new TypeError("private-throw"));
   const tools = [simple("a", () => "private-result", { input: { type: "object" } }), simple("b", fail)];
   const script = [
@@ -92,10 +92,16 @@ test.each([false, true])("content: %s holds for errors' messages too", async (co
   ];
   const options = { tools, instructions: "private-rules", plugins: [telemetry({ tracer, content })] };
   await (await open(script, options)).session.send("private-prompt").result;
-  const recorded = JSON.stringify(spans.map(({ name, attributes, status, events }) => [name, attributes, status, events]));
+  const recorded = JSON.stringify(
+    spans.map(({ name, attributes, status, events }) => [name, attributes, status, events]),
+  );
   expect(new Set(recorded.match(/private-\w+/g)).size).toBe(content ? 7 : 0);
-  expect(endings().map(([, code]) => code)).toEqual([ERROR, UNSET, UNSET, ERROR, ERROR]);
-  expect(spans.flatMap(({ attributes }) => attributes["error.type"] ?? [])).toEqual(["provider", "TypeError", "provider"]);
+  expect(spans.filter(({ status }) => status.code === ERROR).map(({ name }) => name)).toEqual(["invoke_agent", "execute_tool b", "chat scripted"]);
+  expect(spans.flatMap(({ attributes }) => attributes["error.type"] ?? [])).toEqual([
+    "provider",
+    "TypeError",
+    "provider",
+  ]);
 });
 
 test("a pause and a denial are not errors", async () => {

@@ -54,7 +54,10 @@ export function telemetry(options: TelemetryOptions): Plugin {
         endingOf: ({ status, pending, usage, error }) => ({
           error: error?.code,
           message: error?.message,
-          attributes: { "tabagent.outcome": status ?? (pending?.length ? "paused" : "done"), ...usageAttributes(usage) },
+          attributes: {
+            "tabagent.outcome": status ?? (pending?.length ? "paused" : "done"),
+            ...usageAttributes(usage),
+          },
         }),
       });
     },
