@@ -17,6 +17,7 @@ const SECTIONS = {
   heap: "scaling",
   chat: "chat/index",
   page: "snapshot/index",
+  proxy: "proxy",
 };
 
 const args = process.argv.slice(2);

@@ -96,7 +96,11 @@ test.each([false, true])("content: %s holds for errors' messages too", async (co
     spans.map(({ name, attributes, status, events }) => [name, attributes, status, events]),
   );
   expect(new Set(recorded.match(/private-\w+/g)).size).toBe(content ? 7 : 0);
-  expect(spans.filter(({ status }) => status.code === ERROR).map(({ name }) => name)).toEqual(["invoke_agent", "execute_tool b", "chat scripted"]);
+  expect(spans.filter(({ status }) => status.code === ERROR).map(({ name }) => name)).toEqual([
+    "invoke_agent",
+    "execute_tool b",
+    "chat scripted",
+  ]);
   expect(spans.flatMap(({ attributes }) => attributes["error.type"] ?? [])).toEqual([
     "provider",
     "TypeError",
