@@ -9,7 +9,7 @@ const LAYERS = [
   ["core"],
   ["text", "stores", "sessions", "workspace"],
   ["engines", "page", "plugins", "react", "testing"],
-  ["standalone", "ui"],
+  ["ai-sdk", "standalone", "ui"],
   ["element"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));

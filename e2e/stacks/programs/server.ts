@@ -1,4 +1,5 @@
 import "tabagent";
+import "tabagent/ai-sdk";
 import "tabagent/anthropic";
 import "tabagent/gemini";
 import "tabagent/local";

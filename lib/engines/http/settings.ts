@@ -12,7 +12,7 @@ export const EFFORTS: readonly Effort[] = ["none", "minimal", "low", "medium", "
 /** The budget in tokens that each effort level stands for. */
 const BUDGETS = { none: 0, low: 2048, medium: 8192, high: 16_384 };
 
-function effortOf(thinking: NonNullable<ModelRequest["thinking"]>): keyof typeof BUDGETS {
+export function effortOf(thinking: NonNullable<ModelRequest["thinking"]>): keyof typeof BUDGETS {
   if (typeof thinking === "string") return thinking === "off" ? "none" : thinking;
   return thinking <= 0 ? "none" : thinking <= BUDGETS.low ? "low" : thinking <= BUDGETS.medium ? "medium" : "high";
 }
