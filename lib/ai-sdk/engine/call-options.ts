@@ -3,7 +3,7 @@ import type { ModelRequest } from "../../core/engine.js";
 import type { Target } from "../../engines/http/protocol.js";
 import { effortOf, reshape } from "../../engines/http/settings.js";
 import { replayable } from "../../engines/http/wire/history.js";
-import { placeSchema } from "../../engines/http/wire/output.js";
+import { askInWords, placeSchema } from "../../engines/http/wire/output.js";
 import { withReachableImages } from "./images.js";
 import type { AiSdkOptions } from "./options.js";
 import { toPrompt } from "./prompt.js";
@@ -15,7 +15,9 @@ export async function callOptionsFor(
   target: Target,
   options: AiSdkOptions,
 ): Promise<CallOptions> {
-  const request = reshape(placeSchema(asked, target.facts), target);
+  // Gemini refuses a schema beside a forced call, and some providers put a schema in the place of the tool choice.
+  const placed = forcesCall(asked.toolChoice) ? askInWords(asked) : placeSchema(asked, target.facts);
+  const request = reshape(placed, target);
   const { toolChoice, output, temperature, maxOutputTokens } = request;
   const [, openai, api] = /^(openai|azure)\.(\w+)/.exec(model.provider) ?? [];
   // OpenAI's strict mode refuses ordinary schemas, such as one with an optional field. The run validates instead.
@@ -62,11 +64,12 @@ function reasoningFor(
   }
   const effort = effortOf(thinking);
   if (effort === "none") return effort;
-  if (facts.thinkingRulesOut === "forced calls" && (forcesCall(toolChoice) || beganWithoutThinking(messages, target))) {
-    warn(
-      "setting",
-      `Thinking is off, since ${model} cannot think in a turn that has a forced call, or that began without it.`,
-    );
+  // A model that knows no levels is given a budget, and must then have thought from the start of its turn.
+  const obstacle = forcesCall(toolChoice)
+    ? "while a call is forced"
+    : !facts.efforts.includes(effort) && beganWithoutThinking(messages, target) && "in a turn that began without it";
+  if (obstacle && facts.thinkingRulesOut === "forced calls") {
+    warn("setting", `Thinking is off, since ${model} cannot think ${obstacle}.`);
     return "none";
   }
   if (typeof thinking === "number") warn("setting", `The AI SDK takes no thinking budget, and gets "${effort}".`);
@@ -77,5 +80,7 @@ function reasoningFor(
 function beganWithoutThinking(messages: ModelRequest["messages"], target: Target): boolean {
   const start = messages.findLastIndex(({ role }, index) => role === "user" && messages[index - 1]?.role !== "tool");
   const first = messages[start + 1];
-  return first?.role === "assistant" && replayable(first, target)[0]?.type !== "thinking";
+  if (first?.role !== "assistant") return false;
+  // A provider's custom parts are kept as thinking too.
+  return !replayable(first, target).some(({ type, meta }) => type === "thinking" && !meta?.verbatim);
 }
