@@ -9,7 +9,7 @@ const LAYERS = [
   ["core"],
   ["text", "stores", "sessions", "workspace"],
   ["engines", "page", "plugins", "react", "testing"],
-  ["remote", "standalone", "ui"],
+  ["ai-sdk", "remote", "standalone", "ui"],
   ["element", "server"],
 ];
 const layerOf = (folder) => LAYERS.findIndex((layer) => layer.includes(folder));
