@@ -1,36 +1,9 @@
-import pg from "pg";
 import { postgresStore } from "tabagent/postgres";
 import { checkStore } from "tabagent/testing";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { gate, results } from "../support/helpers.ts";
 import { agentOn, expectNoRepeatedEffect, expectRunsToOverlap, startWorker } from "../support/sessions/stores.ts";
-
-/** An empty schema on the server at DATABASE_URL, with a maker of pools on it. All is gone when the test ends. */
-async function scratchSchema() {
-  const name = `test_${crypto.randomUUID().replaceAll("-", "")}`;
-  const url = new URL(process.env.DATABASE_URL);
-  url.searchParams.set("options", `-c search_path=${name}`);
-  url.searchParams.set("application_name", name);
-  const admin = new pg.Pool({ connectionString: process.env.DATABASE_URL, options: `-c search_path=${name}` });
-  const pools = [];
-  await admin.query(`create schema ${name}`);
-  onTestFinished(async () => {
-    await Promise.all(pools.map((pool) => pool.end()));
-    await admin.query(`drop schema ${name} cascade`);
-    await admin.end();
-  });
-  return {
-    url: url.href,
-    admin,
-    pool(options) {
-      pools.push(new pg.Pool({ connectionString: url.href, ...options }));
-      return pools.at(-1);
-    },
-    /** Ends the connections of this schema's pools, and no others. */
-    dropConnections: () =>
-      admin.query("select pg_terminate_backend(pid, 10000) from pg_stat_activity where application_name = $1", [name]),
-  };
-}
+import { scratchSchema } from "./support/postgres.ts";
 
 if (!process.env.DATABASE_URL)
   console.warn("Skipped: the tests on a PostgreSQL server, since DATABASE_URL is not set.");

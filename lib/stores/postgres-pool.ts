@@ -18,6 +18,14 @@ export interface PostgresPool extends Queryable {
   connect?(): Promise<PooledClient>;
 }
 
+export type Query = <Row>(text: string, values?: unknown[]) => Promise<readonly Row[]>;
+
+/** Longer after each failure, and uneven, so that workers do not all come back at once. It keeps no process alive. */
+export function backOff(failures: number): Promise<void> {
+  const delayMs = Math.min(FIRST_RETRY_MS * 2 ** failures, LONGEST_RETRY_MS);
+  return new Promise((resolve) => setTimeout(resolve, delayMs * (1 - Math.random() / 2)).unref?.());
+}
+
 /**
  * Shares out a pool. An advisory lock belongs to a connection, and a connection for each run would leave none for
  * their writes. So one connection holds all the locks, and goes back to the pool when there are none.
@@ -71,10 +79,9 @@ export class Connections {
   async #recover(): Promise<void> {
     if (this.#isRecovering) return;
     this.#isRecovering = true;
-    for (let delayMs = FIRST_RETRY_MS; this.#lost().length; delayMs = Math.min(delayMs * 2, LONGEST_RETRY_MS)) {
+    for (let failures = 0; this.#lost().length; failures++) {
       await this.restoreLocks();
-      // Uneven, so that workers do not all come back at once. The wait alone does not keep a process alive.
-      await new Promise((resolve) => setTimeout(resolve, delayMs * (1 - Math.random() / 2)).unref?.());
+      await backOff(failures);
     }
     this.#isRecovering = false;
   }

@@ -40,14 +40,32 @@ export const READ = `
   where id = $1 order by position`;
 
 /** Ordered, since an update moves a row, and sessions of the same time would swap places. */
-export const LIST = "select info from tabagent_sessions order by id";
+export const LIST = "select info from tabagent_sessions where starts_with(id, $1) order by id";
 
 export const REMOVE = "delete from tabagent_sessions where id = $1";
 
 /** Advisory locks span a database. The table's number keeps apart the stores in its different schemas. */
-export const LOCK_KEY = "select hashtextextended($1, 'tabagent_sessions'::regclass::oid::bigint)::text as key";
+const lockKey = (id: string): string => `hashtextextended(${id}, 'tabagent_sessions'::regclass::oid::bigint)`;
 
-export const IS_LOCKED = `
-  select 1 from pg_locks
-  where locktype = 'advisory' and granted and objsubid = 1 and (classid::bigint << 32 | objid::bigint) = $1::bigint
-    and database = (select oid from pg_database where datname = current_database())`;
+export const LOCK_KEY = `select ${lockKey("$1")}::text as key`;
+
+/** Takes a list of ids, and gives a row for each, in order. */
+export const LOCK_STATES = `
+  select ${lockKey("id")}::text as key, ${lockKey("id")} in (
+    select classid::bigint << 32 | objid::bigint from pg_locks
+    where locktype = 'advisory' and granted and objsubid = 1
+      and database = (select oid from pg_database where datname = current_database())
+  ) as "isLocked"
+  from unnest($1::text[]) with ordinality as ids (id, number) order by number`;
+
+/** Channels span a database too. */
+const CHANNEL = "'tabagent_' || 'tabagent_sessions'::regclass::oid";
+
+export const NOTIFY = `select pg_notify(${CHANNEL}, payload) from unnest($1::text[]) as payload`;
+
+export const HORIZON = "select (txid_snapshot_xmin(txid_current_snapshot()) % 4294967296)::text as horizon";
+
+export const POSITION = `${HORIZON}, ${CHANNEL} as channel`;
+
+/** A row's `xmin` is the transaction that last wrote it, so this needs no column and trusts no clock. */
+export const WRITTEN_SINCE = "select id from tabagent_sessions where age(xmin) <= age($1::text::xid)";

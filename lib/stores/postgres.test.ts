@@ -21,6 +21,16 @@ describe("on PGlite", () => {
 
   test("many sessions run at once", () => expectRunsToOverlap([postgresStore(db), postgresStore(db)], 8));
 
+  test("a list's prefix is only data, and filters in the database", async () => {
+    const store = postgresStore(db);
+    const ids = ["a%/1", "ab/1", 'a"\\/1', "a😀"];
+    for (const id of ids) await store.append(id, [entry("a")], 0, { id });
+    const listed = async (prefix) => (await store.list(prefix)).map(({ id }) => id);
+    expect([await listed("a%"), await listed("a_"), await listed('a"\\')]).toEqual([["a%/1"], [], [ids[2]]]);
+    expect(await listed("a\ud83d")).toContain("a😀");
+    for (const id of ids) await store.remove(id);
+  });
+
   test("the layout is as documented, and an id is only data", async () => {
     const id = `'"; drop table tabagent_entries; --`;
     const stored = id.replace('"', '\\"');

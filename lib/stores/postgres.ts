@@ -2,8 +2,10 @@ import type { Entry, SessionInfo } from "../core/log/entry.js";
 import { conflict, damaged, type Notice, type Store } from "../core/log/store.js";
 import { AgentError, messageOf } from "../core/values/errors.js";
 import { isObject, parseJson } from "../core/values/json.js";
-import { localChannel } from "../runtime/channel.js";
-import { Connections, isDropped, type PostgresPool } from "./postgres-pool.js";
+import type { Channel } from "../runtime/channel.js";
+import { batched } from "./postgres-batch.js";
+import { postgresChannel } from "./postgres-channel.js";
+import { Connections, isDropped, type PostgresPool, type Query } from "./postgres-pool.js";
 import * as sql from "./postgres-sql.js";
 
 export type { PostgresPool };
@@ -12,9 +14,13 @@ export type { PostgresPool };
 const SERIALIZATION_FAILURE = "40001";
 /** After a restart of the server, several of a pool's connections may turn out to be dead. */
 const MAX_ATTEMPTS = 5;
+/** It would be escaped in a prefix, and not in the id that has the whole pair. */
+const HALF_PAIR_AT_END = /[\ud800-\udbff]$/;
 
 /** Stores on one pool share the connection that holds the locks. */
 const connectionsOf = new WeakMap<PostgresPool, Connections>();
+/** They share the one that listens, too. */
+const channelOf = new WeakMap<PostgresPool, Channel<Notice>>();
 
 /** Keeps sessions in PostgreSQL, for any number of workers. It makes its two tables on first use. */
 export function postgresStore(pool: PostgresPool): Store {
@@ -48,8 +54,19 @@ export function postgresStore(pool: PostgresPool): Store {
     return String(row?.key);
   }
 
+  const query: Query = (text, values) => attempt(() => connections.query(text, values));
+  // Only once, since a notice that is sent again could be heard twice.
+  const queryOnce: Query = async (text, values) => {
+    await attempt(async () => {});
+    return connections.query(text, values);
+  };
+  const channel = channelOf.get(pool) ?? postgresChannel(pool, queryOnce);
+  channelOf.set(pool, channel);
+  // To read `pg_locks` the server copies every lock, which costs the same for one session as for many.
+  const lockStateOf = batched((ids: string[]) => query<{ key: string; isLocked: boolean }>(sql.LOCK_STATES, [ids]));
+
   return {
-    ...localChannel<Notice>(),
+    ...channel,
     takesEmptyAppend: true,
 
     async append(id, entries, expectedLength, info) {
@@ -78,9 +95,11 @@ export function postgresStore(pool: PostgresPool): Store {
         return entries;
       }),
 
-    list: () =>
+    list: (prefix = "") =>
       attempt(async () => {
-        const rows = await connections.query<{ info: string }>(sql.LIST);
+        const rows = await connections.query<{ info: string }>(sql.LIST, [
+          escapeId(prefix.replace(HALF_PAIR_AT_END, "")),
+        ]);
         return rows.map(({ info }) => parseJson(info) as SessionInfo).filter(isObject);
       }),
 
@@ -88,11 +107,10 @@ export function postgresStore(pool: PostgresPool): Store {
 
     lock: (id) => attempt(async () => connections.lock(await lockKeyOf(id))),
 
-    isLocked: (id) =>
-      attempt(async () => {
-        const key = await lockKeyOf(id);
-        return connections.holds(key) || (await connections.query(sql.IS_LOCKED, [key])).length > 0;
-      }),
+    async isLocked(id) {
+      const { key, isLocked } = await lockStateOf(escapeId(id));
+      return isLocked || connections.holds(key);
+    },
   };
 }
 
