@@ -2,6 +2,7 @@
 // `serve.ts` runs the agent here: `runs.ts` drives its runs, and `feed.ts` shows them to `remoteAgent`.
 export type { Authorize } from "./http.js";
 export { inTab } from "./in-tab.js";
+export { pgBossQueue } from "./pg-boss.js";
 export type { ModelProxyOptions, ProxyUsage } from "./proxy/options.js";
 export { modelProxy } from "./proxy/proxy.js";
 export type { RunQueue } from "./runs.js";

@@ -22,6 +22,8 @@ export interface Leg<App> {
 
 /** How long a recorded command may take to reach the log. After that, its process is taken to have died. */
 const BEGIN_MS = 10_000;
+/** Its client is then still sending it again, which takes longest just when a server has died and the others are busy. */
+const RESEND_MS = 60_000;
 
 /** What each session object's run is a leg of. Every leg opens its own. */
 const legs = new WeakMap<Session, Leg<unknown> & { abort(): void }>();
@@ -40,7 +42,8 @@ export async function runLeg<App>(session: Session<App>, leg: Leg<App>): Promise
   const record = openRunIn(session);
   if (record?.id !== runId) return false;
   if (!command && (record.type === "compact" || !hasBegun(session, record))) {
-    if (session.status === "running" || Date.now() - record.at < BEGIN_MS) return false;
+    const patienceMs = record.type === "compact" || record.isStopped ? BEGIN_MS : RESEND_MS;
+    if (session.status === "running" || Date.now() - record.at < patienceMs) return false;
     const error = { code: "storage", message: "The server stopped before it had stored this. Try again." } as const;
     return end(session, runId, { status: "failed", error });
   }

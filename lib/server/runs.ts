@@ -70,11 +70,15 @@ export class Runs<App> {
     if (!(await this.#agent.store.isLocked?.(id))) this.#inBackground(this.#handOn(id));
   }
 
+  async isOwed(id: string): Promise<boolean> {
+    return !!owedRunOf(await this.#agent.session(id));
+  }
+
   /** Works on the open run, for at most `steps`. Resolves to whether it is owed more, and rejects if the store failed. */
   async work(id: string, steps?: number): Promise<boolean> {
     const session = await this.#agent.session(id);
-    const open = openRunOf(session, shownId(id));
-    if (!open || (open.waitsForTab && !open.isStopped)) return false;
+    const open = owedRunOf(session);
+    if (!open) return false;
     return this.#leg(session, { runId: open.id, steps }).catch((error: unknown) => {
       if (hasCode(error, "busy")) return false; // Whoever has it will hand it on.
       throw error;
@@ -105,6 +109,11 @@ export class Runs<App> {
     spawn(() => work);
     this.#options.waitUntil?.(work.catch(() => {}));
   }
+}
+
+function owedRunOf(session: Session): RunRecord | undefined {
+  const open = openRunOf(session, shownId(session.id));
+  return open?.waitsForTab && !open.isStopped ? undefined : open;
 }
 
 /** Opens the command's run. Gives its id, or nothing if the log already has the command. */
