@@ -16,6 +16,7 @@ const SECTIONS = {
   scaling: "scaling",
   heap: "scaling",
   chat: "chat/index",
+  cluster: "cluster/index",
   page: "snapshot/index",
   proxy: "proxy",
 };
