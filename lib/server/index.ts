@@ -3,6 +3,7 @@
 export { agUi } from "./ag-ui/handler.js";
 export type { Authorize } from "./http.js";
 export { inTab } from "./in-tab.js";
+export { pgBossQueue } from "./pg-boss.js";
 export type { ModelProxyOptions, ProxyUsage } from "./proxy/options.js";
 export { modelProxy } from "./proxy/proxy.js";
 export type { RunQueue } from "./runs.js";
