@@ -40,7 +40,9 @@ function agentOn(store: RemoteStore, tab: string, { tools = [], plugins = [] }: 
   return {
     store,
     async session(id = newId()) {
-      if (typeof id !== "string" || !id) throw new AgentError("invalid_input", "A session id is a non-empty string.");
+      if (typeof id !== "string" || !id || /\p{Surrogate}/u.test(id)) {
+        throw new AgentError("invalid_input", "A session id is a non-empty string of whole characters.");
+      }
       const session = new RemoteSession(id, store, tab, runner);
       await session.refresh();
       return session;

@@ -1,4 +1,4 @@
-import { AgentError, type ErrorInfo, messageOf } from "../core/values/errors.js";
+import { AgentError, type ErrorInfo, messageOf, runAborted } from "../core/values/errors.js";
 import { EventFramer } from "../engines/http/transport/sse.js";
 import { abortable } from "../runtime/tasks.js";
 import { sleep, timeout } from "../runtime/time.js";
@@ -43,8 +43,9 @@ export class Client {
   }
 
   /** For a request that does no harm if it arrives twice. */
-  async insist<Answer>(route: string, query: object, body?: object): Promise<Answer> {
+  async insist<Answer>(route: string, query: object, body?: object, signal?: AbortSignal): Promise<Answer> {
     for (let tries = 0; ; tries++) {
+      if (signal?.aborted) throw runAborted();
       try {
         return await this.ask<Answer>(route, query, body);
       } catch (error) {

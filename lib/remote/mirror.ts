@@ -8,6 +8,10 @@ import { Narrator } from "./narrator.js";
 import type { Frame, LogFrame, Position, RunRecord } from "./protocol.js";
 
 const LONGEST_RETRY_MS = 5000;
+/** About 15 seconds' worth. */
+const FIRST_TRIES = 9;
+/** Over HTTP/1.1 a site gets six connections, so a hidden tab with nothing running keeps none, and looks this often. */
+const RESTING_MS = 10_000;
 /** A run that nobody has been working on for this long is reported to the server. */
 const WAKE_MS = 10_000;
 
@@ -15,8 +19,10 @@ const WAKE_MS = 10_000;
 export class Mirror {
   entries: Entry[] = [];
   narrator: Narrator;
-  /** Hear of an answer that no retry will mend, such as a 401. */
-  readonly onRefusal = new Set<(error: AgentError) => void>();
+  /** One for each run that this tab is following. */
+  readonly #followers = new Set<(error: AgentError) => void>();
+  /** Ends the wait before the next connection. */
+  #pause?: AbortController;
   /** The app's own code runs the session on the server, with no record. */
   #isHeld = false;
   #listeners = 0;
@@ -63,6 +69,17 @@ export class Mirror {
     };
   }
 
+  /** Keeps the feed open even in a hidden tab. `onRefusal` hears of an answer that no retry will mend, such as a 401. */
+  keepLive(onRefusal: (error: AgentError) => void): () => void {
+    this.#followers.add(onRefusal);
+    this.#pause?.abort();
+    return () => this.#followers.delete(onRefusal);
+  }
+
+  get #mayRest(): boolean {
+    return !!globalThis.document?.hidden && !this.isRunning && !this.#followers.size;
+  }
+
   /** Tells of an event that happened in this tab. */
   tell(event: AgentEvent): void {
     this.#tell(event);
@@ -85,12 +102,15 @@ export class Mirror {
       promise.catch(() => {});
       return promise;
     };
+    const wake = (): void => this.#pause?.abort();
+    globalThis.document?.addEventListener("visibilitychange", wake, { signal: stopping.signal });
     const feed = {
       caughtUp: waiting(),
       stop(): void {
         settle.resolve();
         stopping.abort();
         connection?.abort();
+        wake();
       },
     };
 
@@ -102,15 +122,16 @@ export class Mirror {
       else this.narrator.fromLive(frame.event).forEach(this.#tell);
       isCaughtUp = true;
       settle.resolve();
+      if (this.#mayRest) connection?.abort();
     };
     const onFailure = (error: AgentError): void => {
       if (stopping.signal.aborted) return;
-      if (!isCaughtUp && (!isPassing(error) || failures >= 4)) {
+      if (!isCaughtUp && (!isPassing(error) || failures >= FIRST_TRIES)) {
         settle.reject(error);
         feed.caughtUp = waiting();
       }
       if (isPassing(error)) return;
-      for (const listener of this.onRefusal) listener(error);
+      for (const listener of this.#followers) listener(error);
       if (!failures) this.#tell({ type: "error", error: infoOf(error) });
     };
     const keepUp = async (): Promise<void> => {
@@ -120,7 +141,9 @@ export class Mirror {
         await this.#client.follow(this.#id, this.#position, onFrame, connection).catch(onFailure);
         // Spread out, so that a server's clients do not all come back at once.
         const delay = Math.min(100 * 2 ** failures++, LONGEST_RETRY_MS) * (0.5 + Math.random() / 2);
-        await sleep(delay, stopping.signal).catch(() => {});
+        this.#pause = new AbortController();
+        if (!stopping.signal.aborted)
+          await sleep(this.#mayRest ? RESTING_MS : delay, this.#pause.signal).catch(() => {});
       }
     };
     void keepUp();

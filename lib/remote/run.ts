@@ -2,7 +2,7 @@ import type { Run, RunOptions, RunResult } from "../core/run.js";
 import { validate } from "../core/schema/schema.js";
 import { EventQueue } from "../core/scope/event-queue.js";
 import type { Session } from "../core/session.js";
-import { AgentError, infoOf, toAgentError } from "../core/values/errors.js";
+import { AgentError, hasCode, infoOf, toAgentError } from "../core/values/errors.js";
 import type { AgentEvent } from "../core/values/events.js";
 import { type AssistantMessage, addUsage, NO_USAGE, textOf } from "../core/values/message.js";
 import { onAbort } from "../runtime/tasks.js";
@@ -17,7 +17,8 @@ export interface Launch {
   runId(): string;
   /** Resolves once the server has the run. */
   start(runId: string, signal: AbortSignal): Promise<unknown>;
-  stop(runId: string): Promise<unknown>;
+  /** Resolves to whether the stop came first, so that the run never starts. */
+  stop(runId: string): Promise<boolean>;
 }
 
 type Outcome = Pick<RunResult, "status" | "error" | "output">;
@@ -29,6 +30,7 @@ const TAKEN = ["signal", "stream", "output", "takeOver"];
 export function followRun(launch: Launch, options: RunOptions = {}): Run {
   const { session, mirror } = launch;
   const controller = new AbortController();
+  const { signal } = controller;
   const abort = (): void => controller.abort();
   const events = new EventQueue(() => {
     abort();
@@ -53,31 +55,25 @@ export function followRun(launch: Launch, options: RunOptions = {}): Run {
     let hear: ((event: AgentEvent) => void) | undefined;
     cleanUps.push(session.subscribe((event) => hear?.(event)));
     await session.refresh();
-    if (controller.signal.aborted) return { status: "aborted" };
+    if (signal.aborted) return { status: "aborted" };
 
     const runId = launch.runId();
     let isUnderWay = mirror.run?.id === runId;
     if (isUnderWay) events.push({ type: "run_start", sessionId: session.id });
     return new Promise((resolve, reject) => {
-      mirror.onRefusal.add(reject);
-      cleanUps.push(() => mirror.onRefusal.delete(reject));
+      cleanUps.push(mirror.keepLive(reject));
       hear = (event) => {
         const isOwn = runIds.get(event) === runId;
         if (isOwn && event.type === "run_end") return resolve(outcomeOf(runId, event.status));
         if (isUnderWay || isOwn) pass(event);
         isUnderWay ||= isOwn;
       };
-      const started = launch.start(runId, controller.signal);
-      // Only the server's answer may have been lost.
-      started.catch((error: unknown) => (isUnderWay && Object(error).code === "network") || reject(error));
-      cleanUps.push(
-        onAbort(controller.signal, () =>
-          started
-            .catch(() => {})
-            .then(() => launch.stop(runId))
-            .catch(reject),
-        ),
-      );
+      // After an abort, the stop has the last word. After a network error, only the server's answer may have been lost.
+      const isMoot = (error: unknown): boolean => signal.aborted || (isUnderWay && hasCode(error, "network"));
+      launch.start(runId, signal).catch((error: unknown) => isMoot(error) || reject(error));
+      const stop = (): unknown =>
+        launch.stop(runId).then((isFirst) => isFirst && resolve({ status: "aborted" }), reject);
+      cleanUps.push(onAbort(signal, stop));
     });
   }
 

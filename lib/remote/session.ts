@@ -10,6 +10,7 @@ import type { Json } from "../core/values/json.js";
 import { NO_USAGE } from "../core/values/message.js";
 import type { Pending } from "../core/values/question.js";
 import { newId } from "../runtime/ids.js";
+import { spawn } from "../runtime/tasks.js";
 import { sleep } from "../runtime/time.js";
 import type { Mirror } from "./mirror.js";
 import { about } from "./narrator.js";
@@ -28,7 +29,9 @@ export class RemoteSession extends Session {
   readonly #tab: string;
   readonly #calls?: TabCalls;
   #pending: readonly Pending[] = [];
-  #subscribers = 0;
+  readonly #listeners = new Set<(event: AgentEvent) => unknown>();
+  /** Settles when the server has the latest stop. */
+  #stopping?: Promise<unknown>;
   /** Settles when the server has the latest command, or has refused it. */
   #asking?: Promise<unknown>;
 
@@ -38,7 +41,11 @@ export class RemoteSession extends Session {
     this.#mirror = store.mirrorOf(id);
     this.#tab = tab;
     const waiting = (): Pending[] => super.pending.filter(isTabCall);
-    this.#calls = runner && new TabCalls({ session: this, store, mirror: this.#mirror, tab, waiting }, runner);
+    const onChange = (): void => {
+      for (const listener of this.#listeners) spawn(() => listener({ type: "change" }));
+    };
+    this.#calls =
+      runner && new TabCalls({ session: this, store, mirror: this.#mirror, tab, waiting, onChange }, runner);
   }
 
   /** A call that waits for a tab is none of the person's business, but what it asks there is. */
@@ -103,16 +110,16 @@ export class RemoteSession extends Session {
       if (event.type === "change") void this.#calls?.update();
       return listener(event);
     });
-    if (!this.#subscribers++) this.#calls?.switch(true);
+    const own = (event: AgentEvent): unknown => listener(event);
+    this.#listeners.add(own);
+    this.#calls?.switch(true);
     this.refresh().then(
       () => this.#calls?.update(),
       () => {},
     );
-    let isSubscribed = true;
     return () => {
-      if (!isSubscribed) return;
-      isSubscribed = false;
-      if (!--this.#subscribers) this.#calls?.switch(false);
+      if (!this.#listeners.delete(own)) return;
+      if (!this.#listeners.size) this.#calls?.switch(false);
       unsubscribe();
       stopFeed();
     };
@@ -121,8 +128,10 @@ export class RemoteSession extends Session {
   /** Any of the user's devices may stop the server's run. */
   override stopAnywhere = (): Promise<unknown> => this.#stop();
 
-  #stop(runId?: string): Promise<unknown> {
-    return this.#store.client.insist("stop", { id: this.id }, { runId });
+  #stop(runId?: string): Promise<boolean> {
+    const stopping = this.#store.client.insist<boolean>("stop", { id: this.id }, { runId });
+    this.#stopping = stopping.catch(() => {});
+    return stopping;
   }
 
   /** Resolves once no run is open. */
@@ -148,14 +157,16 @@ export class RemoteSession extends Session {
       if (runId === this.#mirror.run?.id) return this.#pauseIfAsking(runId);
       const order = await orderOf();
       const command = { ...order, runId, tab: this.#tab, stream: options?.stream };
-      for (;;) {
+      await this.#stopping;
+      for (let tries = 0; ; tries++) {
         try {
-          return await this.#store.client.insist(order.type, { id: this.id }, command).finally(onAsked);
+          return await this.#store.client.insist(order.type, { id: this.id }, command, signal).finally(onAsked);
         } catch (error) {
           // An answer waits its turn, and so does anything after a run that is only tidying up.
           if (!hasCode(error, "busy")) throw error;
           await this.#mirror.pull();
-          if (order.type !== "answer" && !this.#mirror.run?.isStopped) throw error;
+          const isEnding = this.#mirror.run ? this.#mirror.run.isStopped : !tries;
+          if (order.type !== "answer" && !isEnding) throw error;
           await this.#turn(signal);
         }
       }
@@ -171,7 +182,7 @@ export class RemoteSession extends Session {
   }
 
   #follow<Output>(options: RunOptions | undefined, launch: Pick<Launch, "runId" | "start">): Run<Output> {
-    const stop = (runId: string): Promise<unknown> => this.#stop(runId);
+    const stop = (runId: string): Promise<boolean> => this.#stop(runId);
     return followRun({ ...launch, session: this, mirror: this.#mirror, stop }, options) as Run<Output>;
   }
 }

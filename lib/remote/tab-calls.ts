@@ -29,6 +29,8 @@ export interface Link {
   readonly tab: string;
   /** What waits for a tab, as the server's log has it. */
   waiting(): readonly Pending[];
+  /** What is pending in this tab may have changed. */
+  onChange(): void;
 }
 
 /** Runs a remote session's calls in this tab. Each move follows from the server's log and the local one. */
@@ -169,7 +171,7 @@ export class TabCalls {
     }
     if (!this.#stopListening && this.#isOn) {
       this.#stopListening = this.#local.subscribe((event) => this.#hear(event));
-      this.#link.mirror.tell({ type: "change" });
+      this.#link.onChange();
     }
     return this.#local;
   }
@@ -177,7 +179,10 @@ export class TabCalls {
   /** Passes on what the person should see. To them, a question here pauses the run. */
   #hear(event: AgentEvent): void {
     const { mirror } = this.#link;
-    if (event.type === "change") mirror.tell(event);
+    if (event.type === "change") {
+      this.#link.onChange();
+      void this.update();
+    }
     const callId = event.type === "tool_progress" && this.#remoteIdOf(event.callId);
     if (callId) mirror.tell({ ...event, callId });
     if (event.type !== "run_end" || event.status !== "paused") return;

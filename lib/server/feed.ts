@@ -1,11 +1,10 @@
 // A session as server-sent events: its log from the client's position on, and between the entries, what is not in the log.
 import { type Store, storeFailed } from "../core/log/store.js";
-import { AgentError } from "../core/values/errors.js";
 import type { AgentEvent } from "../core/values/events.js";
 import { type Frame, isInLog, type LogFrame, type Position } from "../remote/protocol.js";
 import { serial } from "../runtime/tasks.js";
 import type { Drafts } from "./drafts.js";
-import { publicInfo } from "./http.js";
+import { withoutDetails } from "./http.js";
 import { shownEntry } from "./users.js";
 
 /** The log is also read at these intervals, since a notice can be lost, and some stores have none between processes. */
@@ -94,7 +93,5 @@ export function feed(store: Store, drafts: Drafts, id: string, start: Position, 
 
 function shownEvent(event: AgentEvent): AgentEvent {
   if (event.type === "nested") return { ...event, event: shownEvent(event.event) };
-  return "error" in event
-    ? { ...event, error: publicInfo(new AgentError(event.error.code, event.error.message)) }
-    : event;
+  return "error" in event ? { ...event, error: withoutDetails(event.error) } : event;
 }

@@ -59,14 +59,18 @@ const PRIVATE: readonly ErrorCode[] = [
   "unexpected",
 ];
 
+export const withoutDetails = ({ code, message }: ErrorInfo): ErrorInfo => ({
+  code,
+  message: PRIVATE.includes(code) ? `The server failed (${code}). Its log has the cause.` : message,
+});
+
 /** What a user may read of an error. One that is kept from them goes to the server's console. */
 export function publicInfo(error: unknown): ErrorInfo {
   if (error instanceof AgentError && ("isRefusal" in error || !PRIVATE.includes(error.code))) {
     return { code: error.code, message: error.message };
   }
   console.error(error);
-  const code = error instanceof AgentError ? error.code : "unexpected";
-  return { code, message: `The server failed (${code}). Its log has the cause.` };
+  return withoutDetails({ code: error instanceof AgentError ? error.code : "unexpected", message: "" });
 }
 
 export function refuse(error: unknown): Response {

@@ -1,17 +1,18 @@
 // One process's share of a served run: all of it, or a step.
 import type { Agent } from "../core/agent.js";
-import type { Plugin, RunContext } from "../core/plugin.js";
-import type { Run, RunResult } from "../core/run.js";
+import type { Plugin } from "../core/plugin.js";
+import type { Run, RunOptions, RunResult } from "../core/run.js";
 import type { Session } from "../core/session.js";
 import { AgentError, hasCode } from "../core/values/errors.js";
 import { toJson } from "../core/values/json.js";
 import { type Command, endKeyOf, isTabCall, openRunOf, RUN, type RunEnd, type RunRecord } from "../remote/protocol.js";
 import { publicInfo } from "./http.js";
+import { closeRequest } from "./stop.js";
 import { shownId } from "./users.js";
 
 export interface Leg<App> {
   readonly runId: string;
-  readonly app: App;
+  app(): App | Promise<App>;
   /** Only a first leg has one. */
   readonly command?: Command;
   /** At 0, the leg only logs its command. */
@@ -24,9 +25,10 @@ export interface Leg<App> {
 const BEGIN_MS = 10_000;
 /** Its client is then still sending it again, which takes longest just when a server has died and the others are busy. */
 const RESEND_MS = 60_000;
+const LOOK_MS = 2000;
 
 /** What each session object's run is a leg of. Every leg opens its own. */
-const legs = new WeakMap<Session, Leg<unknown> & { abort(): void }>();
+const legs = new WeakMap<Session, Leg<unknown> & { hasInput?: boolean }>();
 
 const openRunIn = (session: Session): RunRecord | undefined => openRunOf(session, shownId(session.id));
 
@@ -41,30 +43,41 @@ export async function runLeg<App>(session: Session<App>, leg: Leg<App>): Promise
   const { runId, command, onBegun } = leg;
   const record = openRunIn(session);
   if (record?.id !== runId) return false;
+  if (record.isStopped) return endStopped(session, record);
   if (!command && (record.type === "compact" || !hasBegun(session, record))) {
-    const patienceMs = record.type === "compact" || record.isStopped ? BEGIN_MS : RESEND_MS;
+    const patienceMs = record.type === "compact" ? BEGIN_MS : RESEND_MS;
     if (session.status === "running" || Date.now() - record.at < patienceMs) return false;
     const error = { code: "storage", message: "The server stopped before it had stored this. Try again." } as const;
     return end(session, runId, { status: "failed", error });
   }
 
+  let app: App;
+  try {
+    app = await leg.app();
+  } catch (error) {
+    return end(session, runId, { status: "failed", error: publicInfo(error) });
+  }
+
   const controller = new AbortController();
-  legs.set(session, { ...leg, abort: () => controller.abort() });
+  legs.set(session, { ...leg });
   const unsubscribe = session.subscribe(({ type }) => {
     if (type !== "change" && type !== "run_start") return;
     if (hasBegun(session, record)) onBegun?.();
-    stopIfAsked(session);
+    if (openRunIn(session)?.isStopped) controller.abort();
   });
-  const result = await begin(session, leg, record, controller.signal).result;
+  // Another process's Stop is only in the log, if the store carries no notices.
+  const looking = setInterval(() => session.refresh().catch(() => {}), LOOK_MS);
+  const result = await begin(session, leg, { app, steps: leg.steps, stream: record.stream, signal: controller.signal })
+    .result;
+  clearInterval(looking);
   unsubscribe();
+  if (result.status === "aborted") return endStopped(session, record);
   // Only the command was logged. Whatever follows from it is a worker's to find out.
   if (leg.steps === 0 && result.status === "paused") return true;
   return conclude(session, runId, result);
 }
 
-function begin<App>(session: Session<App>, leg: Leg<App>, { stream }: RunRecord, signal: AbortSignal): Run {
-  const { command, app, steps } = leg;
-  const options = { app, steps, stream, signal };
+function begin<App>(session: Session<App>, { command }: Leg<App>, options: RunOptions<App>): Run {
   if (command?.type === "send") return session.send(command.input, { ...options, output: command.output });
   if (command?.type === "answer") return session.answer(command.pendingId, command.answer, options);
   return command?.type === "compact" ? session.compact(options) : session.resume(options);
@@ -87,17 +100,9 @@ async function end(session: Session, runId: string, outcome: RunEnd): Promise<fa
   return false;
 }
 
-/** The sessions whose run has taken up its request. An abort before that would leave the request open. */
-const engaged = new WeakSet<Session>();
-
-function stopIfAsked(session: Session): void {
-  if (engaged.has(session) && openRunIn(session)?.isStopped) legs.get(session)?.abort();
-}
-
-function goOnUnlessStopped({ session, signal }: RunContext): void {
-  engaged.add(session);
-  stopIfAsked(session);
-  signal.throwIfAborted();
+async function endStopped(session: Session, record: RunRecord): Promise<false> {
+  if (record.type !== "compact" && hasBegun(session, record)) await closeRequest(session);
+  return end(session, record.id, { status: "aborted" });
 }
 
 const servedRun: Plugin = {
@@ -107,19 +112,10 @@ const servedRun: Plugin = {
     const { session, input } = call;
     const [leg, record] = [legs.get(session), openRunIn(session)];
     if (!record || record.id !== leg?.runId) throw new AgentError("busy", "The run has ended meanwhile.");
-    const isNew = input !== undefined && !hasBegun(session, record);
-    if (leg.steps === 0 && !isNew) return { status: "paused" };
-    const result = await next({ ...call, input: isNew || engaged.has(session) ? input : undefined });
-    if (result.status === "paused") goOnUnlessStopped(call);
-    return result;
-  },
-  wrapModel(call, next) {
-    goOnUnlessStopped(call);
-    return next(call);
-  },
-  wrapTool(use, next) {
-    goOnUnlessStopped(use);
-    return next(use);
+    // An earlier try of the same command may have logged it. An outer plugin may call this again with more.
+    leg.hasInput ??= input !== undefined && !hasBegun(session, record);
+    if (leg.steps === 0 && !leg.hasInput) return { status: "paused" };
+    return next(leg.command?.type === "send" && !leg.hasInput ? { ...call, input: undefined } : call);
   },
 };
 

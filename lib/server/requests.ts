@@ -14,10 +14,13 @@ export function idIn(body: JsonObject, field: string, longest = 100): string {
 }
 
 export const optionalIdIn = (body: JsonObject, field: string): string | undefined =>
-  body[field] === undefined ? undefined : idIn(body, field);
+  body[field] === undefined ? undefined : idIn(body, field, 1000);
 
 /** Its parts are checked as it is logged. */
 export function inputIn({ input }: JsonObject): Input {
+  // Such an address would be read on the server.
+  if (Array.isArray(input) && input.some((part) => /^blob:/.test(Object(part).source)))
+    throw malformed("its images as data");
   if (typeof input === "string" || Array.isArray(input)) return input as Input;
   throw malformed('"input" as a string or a list of parts');
 }

@@ -4,7 +4,16 @@ import type { Agent } from "../core/agent.js";
 import { busy } from "../core/log/store.js";
 import type { Session } from "../core/session.js";
 import { AgentError, hasCode } from "../core/values/errors.js";
-import { type Command, endOf, isTabCall, openRunOf, RUN, type RunRecord } from "../remote/protocol.js";
+import {
+  type Command,
+  endKeyOf,
+  endOf,
+  isTabCall,
+  openRunOf,
+  RUN,
+  type RunEnd,
+  type RunRecord,
+} from "../remote/protocol.js";
 import { spawn } from "../runtime/tasks.js";
 import { sleep } from "../runtime/time.js";
 import { refusal } from "./http.js";
@@ -56,13 +65,26 @@ export class Runs<App> {
     });
   }
 
-  /** Ends the open run, wherever it is being worked on. With `runId`, only if it is that one. */
-  async stop(id: string, runId?: string): Promise<void> {
+  /**
+   * Ends the open run, wherever it is being worked on, or with `runId` only that one. Resolves to `true` if that one has
+   * not arrived yet, and now never starts.
+   */
+  async stop(id: string, runId?: string): Promise<boolean> {
     const session = await this.#agent.session(id);
+    const isUnknown = (one: string): boolean => !endOf(session, one) && openRunOf(session, shownId(id))?.id !== one;
+    if (runId && isUnknown(runId)) {
+      let isEarly = false;
+      await session.setState<RunEnd>(endKeyOf(runId), (end) => {
+        isEarly = isUnknown(runId);
+        return isEarly ? { status: "aborted" } : end;
+      });
+      if (isEarly) return true;
+    }
     const open = openRunOf(session, shownId(id));
-    if (!open || (runId && runId !== open.id)) return;
+    if (!open || (runId && runId !== open.id)) return false;
     await session.setState<RunRecord>(RUN, (now) => (now?.id === open.id ? { ...now, isStopped: true } : now));
     await this.wake(id);
+    return false;
   }
 
   /** Sees to it that an open run is being worked on, as after the death of its process. */
@@ -88,7 +110,7 @@ export class Runs<App> {
   async #leg(session: Session<App>, leg: Omit<Leg<App>, "app">): Promise<boolean> {
     const user = ownerOf(session.id);
     const { app = () => ({ user }) as App } = this.#options;
-    return runLeg(session, { ...leg, app: await app(user) });
+    return runLeg(session, { ...leg, app: () => app(user) });
   }
 
   async #handOn(id: string): Promise<void> {

@@ -296,3 +296,61 @@ test("bad requests are refused, each with its cause, and store nothing", async (
   await expect(connect("").session()).rejects.toMatchObject({ code: "auth" });
   expect(() => serve(agent, {})).toThrow("needs authorize");
 });
+
+test.each(["wrapRun", "wrapModel"])("Stop does not wait for a plugin's %s", async (hook) => {
+  const reached = gate();
+  const { connect } = served(["ok"], { plugins: [{ name: "slow", [hook]: () => new Promise(reached.open) }] });
+  const session = await connect().session();
+  const run = session.send("go");
+  await reached;
+  run.abort();
+  expect([(await run.result).status, session.status]).toEqual(["aborted", "idle"]);
+});
+
+test("a send that is aborted on its way never starts, and the next one does", async () => {
+  const server = served(() => "ok");
+  const [held, release] = [gate(), gate()];
+  const { handler } = server;
+  let sends = 0;
+  server.handler = async (request) => {
+    if (request.url.includes("/send") && !sends++) await (held.open() ?? release);
+    return handler(request);
+  };
+  const session = await server.connect().session();
+  const first = session.send("one");
+  await held;
+  first.abort();
+  const second = session.send("two");
+  expect([(await first.result).status, (await second.result).status]).toEqual(["aborted", "done"]);
+  release.open();
+  await session.chat("three");
+  expect(session.messages.map(textOf)).toEqual(["two", "ok", "three", "ok"]);
+});
+
+test("if app() throws, the run fails and the session stays usable", async () => {
+  const logged = vi.spyOn(console, "error").mockImplementation(() => {});
+  onTestFinished(() => logged.mockRestore());
+  const app = vi.fn().mockRejectedValueOnce(new Error("No such account"));
+  const session = await served(["ok"], {}, { app }).connect().session();
+  expect((await session.send("go").result).error.code).toBe("unexpected");
+  expect(await session.chat("again")).toBe("ok");
+});
+
+test("a hidden tab holds no connection until it has something to follow", async () => {
+  vi.stubGlobal("document", Object.assign(new EventTarget(), { hidden: true }));
+  vi.stubGlobal("addEventListener", () => {});
+  vi.stubGlobal("window", {});
+  onTestFinished(vi.unstubAllGlobals);
+  const server = served(["one two"], { delayMs: 20 });
+  const feeds = [];
+  const { handler } = server;
+  server.handler = (request) => {
+    if (request.url.includes("/events")) feeds.push(request);
+    return handler(request);
+  };
+  const session = watching(await server.connect().session());
+  await until(() => feeds[0]?.signal.aborted);
+  const events = await collect(session.send("go"));
+  expect(textIn(events)).toBe("one two");
+  await until(() => feeds.at(-1).signal.aborted);
+});
