@@ -1,4 +1,5 @@
 import { createAgent, memoryStore, textOf } from "tabagent";
+import { chatTransport } from "tabagent/ai-sdk";
 import { serve } from "tabagent/server";
 import {
   deleteSession,
@@ -353,4 +354,17 @@ test("a hidden tab holds no connection until it has something to follow", async 
   const events = await collect(session.send("go"));
   expect(textIn(events)).toBe("one two");
   await until(() => feeds.at(-1).signal.aborted);
+});
+
+test("the AI SDK's transport runs on a remote agent, and regenerates there", async () => {
+  const transport = chatTransport(served(["one", "two"]).connect());
+  const messages = [{ id: "m1", role: "user", parts: [{ type: "text", text: "go" }] }];
+  for (const [trigger, reply] of [
+    ["submit-message", "one"],
+    ["regenerate-message", "two"],
+  ]) {
+    const chunks = await collect(await transport.sendMessages({ chatId: "c", trigger, messages }));
+    expect(chunks.flatMap(({ type, delta }) => (type === "text-delta" ? delta : []))).toEqual([reply]);
+  }
+  expect((await transport.history("c")).map(({ parts }) => parts.at(-1).text)).toEqual(["go", "two"]);
 });
