@@ -3,6 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { renameSync } from "node:fs";
 import { join } from "node:path";
+import pg from "pg";
 import { expect, test } from "../support/fixtures.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
 import { copyBundledCode, NO_SHELL, open, TOOLS_WORK } from "./support/bundled.ts";
@@ -51,10 +52,7 @@ test.beforeAll(async () => {
   copyBundledCode(app.folder);
   writeSeededModel(join(app.folder, "public/model"));
 });
-test.afterEach(async () => {
-  if (server?.kill()) await once(server, "exit");
-  server = undefined;
-});
+test.afterEach(() => stop(server));
 test.afterAll(() => app?.remove());
 
 /** Serves the app until the test ends, and gives its URL. */
@@ -69,6 +67,46 @@ function start(env = {}, command = "start") {
       if (output.includes("Ready")) resolve(/http:\/\/127\.0\.0\.1:\d+/.exec(output)[0]);
     });
   });
+}
+
+async function stop(child) {
+  if (!child?.kill()) return;
+  // Next.js waits for open feeds.
+  const impatience = setTimeout(() => child.kill("SIGKILL"), 5000);
+  await once(child, "exit");
+  clearTimeout(impatience);
+}
+
+async function scratchDatabase() {
+  const name = `test_${crypto.randomUUID().replaceAll("-", "")}`;
+  const admin = new pg.Pool({ connectionString: process.env.DATABASE_URL });
+  await admin.query(`create database ${name}`);
+  return {
+    url: Object.assign(new URL(process.env.DATABASE_URL), { pathname: name }).href,
+    drop: () => admin.query(`drop database ${name} with (force)`).finally(() => admin.end()),
+  };
+}
+
+const orderThenPaint = (_body, turn) =>
+  [
+    { calls: [{ name: "order_paint", input: { color: "green" } }] },
+    { calls: [{ name: "set_background", input: { color: "green" } }] },
+    { text: "Ordered, and shown." },
+  ][turn];
+
+async function askToOrder(page, url) {
+  await page.goto(`${url}/server`);
+  await page.getByRole("textbox", { name: "Message" }).fill("Order green");
+  await page.getByRole("button", { name: "Send" }).click();
+  await expect(page.getByRole("button", { name: "Allow once" })).toBeEnabled({ timeout: 60_000 });
+}
+
+async function approveOrder(page) {
+  await page.getByRole("button", { name: "Allow once" }).click({ timeout: 60_000 });
+  await expect(page.getByRole("log")).toHaveText(/^Order greenorder_paint.*set_background.*Ordered, and shown.$/, {
+    timeout: 60_000,
+  });
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(0, 128, 0)");
 }
 
 async function onServer(url, name, options) {
@@ -116,8 +154,9 @@ for (const bundler of ["--turbopack", "--webpack"])
       );
       provider.server.on("request", ({ headers }) => keys.push(headers.authorization));
       const url = await start({ OPENAI_API_KEY: KEY, OPENAI_BASE_URL: provider.baseURL });
-      expect((await fetch(`${url}/api/llm/files`, { method: "POST" })).status).toBe(404);
+      expect((await fetch(`${url}/api/llm/responses`, { method: "POST" })).status).toBe(401);
       await page.goto(url);
+      expect((await page.request.post(`${url}/api/llm/files`, { data: {} })).status()).toBe(404);
 
       const send = page.getByRole("button", { name: "Send" });
       await page.getByRole("textbox", { name: "Message" }).fill("Make it green");
@@ -133,6 +172,37 @@ for (const bundler of ["--turbopack", "--webpack"])
       await expect(send).toBeVisible();
       await expect(page.getByRole("log")).toHaveText(/^Make it greenset_background.*It is green now.$/);
       expect(keys).toEqual([`Bearer ${KEY}`, `Bearer ${KEY}`]);
+    });
+
+    test("on the embedded database, the server's agent waits for an approval across a restart", async ({
+      page,
+      strict,
+    }) => {
+      const provider = await strict(orderThenPaint);
+      const env = { OPENAI_API_KEY: KEY, OPENAI_BASE_URL: provider.baseURL, DATABASE_URL: "" };
+      await askToOrder(page, await start(env));
+      await stop(server);
+      await page.goto(`${await start(env)}/server`);
+      await approveOrder(page);
+    });
+
+    test("on PostgreSQL, a separate worker runs the server's agent", async ({ page, strict }) => {
+      test.skip(!process.env.DATABASE_URL, "DATABASE_URL is not set.");
+      const provider = await strict(orderThenPaint);
+      const database = await scratchDatabase();
+      // Only the worker can reach a model.
+      const env = { ...app.env, DATABASE_URL: database.url, OPENAI_API_KEY: KEY, OPENAI_BASE_URL: provider.baseURL };
+      const worker = spawn("node", ["--import", "tsx", "server/worker.ts"], { cwd: app.folder, env, stdio: "inherit" });
+      try {
+        await askToOrder(page, await start({ DATABASE_URL: database.url, OPENAI_BASE_URL: "http://127.0.0.1:1" }));
+        await approveOrder(page);
+        await stop(worker);
+        expect(worker.exitCode).toBe(0);
+      } finally {
+        await page.close();
+        await Promise.all([stop(worker), stop(server)]);
+        await database.drop();
+      }
     });
 
     test("a page runs the tools and a model", async ({ page }) => {
@@ -164,4 +234,13 @@ test("next dev runs the tools in a page and in a route handler", async ({ page }
   const url = await start({}, "dev");
   expect(await onServer(url, "runTools")).toEqual(TOOLS_WORK);
   expect(await (await open(page, `${url}/page-side`)).tools()).toEqual(TOOLS_WORK);
+});
+
+test("next dev alone runs the server's agent", async ({ page, strict }) => {
+  const provider = await strict(orderThenPaint);
+  await askToOrder(
+    page,
+    await start({ OPENAI_API_KEY: KEY, OPENAI_BASE_URL: provider.baseURL, DATABASE_URL: "" }, "dev"),
+  );
+  await approveOrder(page);
 });

@@ -94,6 +94,19 @@ test("with no client, a run whose job was lost is picked up, and one that failed
   expect([engine.requests.length, (await stored("failed")).status]).toEqual([2, "unfinished"]);
 });
 
+test("a request whose server died before logging it waits for its client to send it again, but not for ever", async () => {
+  const { post, work, stored } = setUp(["done"]);
+  for (const [id, ageMs] of Object.entries({ a: 30_000, b: 90_000 })) {
+    const record = { id: "r", sessionId: id, type: "send", after: "", at: Date.now() - ageMs };
+    await (await stored(id)).setState("serve/run", record);
+  }
+  work({ sweepMs: 20, concurrency: 1 });
+  const endOf = async (id) => (await stored(id)).getState("serve/end/r")?.status;
+  await eventually(() => endOf("b")).toBe("failed");
+  await post("a");
+  await eventually(() => endOf("a")).toBe("done");
+});
+
 test("what is not a PgBoss, or not a count, is a clear error", () => {
   expect(() => pgBossQueue("postgres://", createAgent({ engine: scripted([]) }))).toThrow(/PgBoss/);
   expect(() => setUp([]).work({ concurrency: 0 })).toThrow(/concurrency/);

@@ -1,0 +1,1 @@
+export const MODEL = "gpt-5.4-mini";
