@@ -7,14 +7,21 @@ const NEEDED = [
   "@modelcontextprotocol/client",
   "@types/node",
   "@vitejs/plugin-react",
+  "fflate",
   "just-bash",
   "lightningcss",
+  "mammoth",
+  "numfmt",
   "onnxruntime-common", // transformers.js imports it, but depends on it only through onnxruntime-node.
+  "papaparse",
   "react",
   "react-dom",
   "rolldown",
+  "sql.js",
   "typescript",
+  "unpdf",
   "vite",
+  "write-excel-file",
 ];
 
 /** What these packages depend on, but load only under Node. */
