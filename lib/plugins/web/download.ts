@@ -22,6 +22,8 @@ export interface Download {
 export const FINAL_URL_HEADER = "content-location";
 export const TRUNCATED_HEADER = "x-truncated";
 
+/** A document is of no use in part, so it may be larger. */
+const DOCUMENT_TYPE = /pdf|officedocument|octet-stream/i;
 const REDIRECTS = [301, 302, 303, 307, 308];
 /** Short and plain enough to need no CORS preflight. */
 const ACCEPT = "text/markdown, text/html;q=0.9, */*;q=0.8";
@@ -31,7 +33,7 @@ const USE_PROXY = "The app can set the proxy option to fetch through its own ser
 export function downloader(options: WebFetchOptions): (url: string, signal?: AbortSignal) => Promise<Download> {
   assertPositive(options, "maxBytes", "timeoutMs");
   if (options.maxRedirects !== 0) assertPositive(options, "maxRedirects");
-  const { maxBytes = 2 ** 20, timeoutMs = 30_000, maxRedirects = 3, proxy } = options;
+  const { maxBytes, timeoutMs = 30_000, maxRedirects = 3, proxy } = options;
   const guard = new Guard(options);
   const network = proxy ? undefined : nodeNetwork();
   const resolve = options.resolve ?? network?.resolve;
@@ -68,11 +70,13 @@ export function downloader(options: WebFetchOptions): (url: string, signal?: Abo
       const message = proxy ? `The proxy answered HTTP ${status}: ${said}` : `${url} answered HTTP ${status}.`;
       throw Object.assign(new AgentError("network", message), { status });
     }
-    const { bytes, truncated } = await readBody(response, maxBytes, signal);
+    const contentType = headers.get("content-type") ?? "";
+    const limit = maxBytes ?? (DOCUMENT_TYPE.test(contentType) ? 32 : 8) * 2 ** 20;
+    const { bytes, truncated } = await readBody(response, limit, signal);
     const finalUrl = proxy && headers.get(FINAL_URL_HEADER);
     return {
       url: (finalUrl ? guard.checkUrl(finalUrl, url) : url).href,
-      contentType: headers.get("content-type") ?? "",
+      contentType,
       bytes,
       truncated: truncated || (!!proxy && headers.has(TRUNCATED_HEADER)),
     };

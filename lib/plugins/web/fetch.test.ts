@@ -83,7 +83,7 @@ test.each([
     response.end(request.url === "/bad" ? "not packed at all" : pack("é".repeat(request.url === "/" ? 3 : 10_000_000)));
   });
   expect((await get()).content).toMatch(/\n\nééé$/);
-  expect((await get("/bomb")).content).toContain("[Truncated: only the first 1048576 bytes were read]");
+  expect((await get("/bomb")).content).toContain("[Truncated: only the first 8388608 bytes were read]");
   await expect(get("/bad")).rejects.toMatchObject({ code: "network" });
 });
 

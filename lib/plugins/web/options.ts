@@ -7,8 +7,10 @@ export interface WebFetchOptions {
   readonly allowHttp?: boolean;
   /** Exact host names, addresses or CIDR ranges that may be fetched though they are not public. Default: none. */
   readonly trustedHosts?: readonly string[];
-  /** A longer body is cut, with a note. Counted after decompression. Default: 1 MiB. */
+  /** A longer body is cut, with a note. Counted after decompression. Default: 8 MiB, or 32 MiB for a document. */
   readonly maxBytes?: number;
+  /** The most characters of text in one result. The model asks for the rest by `offset`. Default: 50,000. */
+  readonly maxLength?: number;
   /** For the whole download, redirects included. Default: 30,000. */
   readonly timeoutMs?: number;
   /** Default: 3. A page follows none, since it cannot see where one leads. */

@@ -2,6 +2,7 @@ import { AgentError, type ErrorCode } from "../../core/values/errors.js";
 import { isObject, parseJson } from "../../core/values/json.js";
 import { head } from "../../core/values/text.js";
 import { readBody } from "../../runtime/body.js";
+import { braveNotes, listOf, objectOf, objectsOf, searxngNotes, textOf } from "./answers.js";
 import { unreachable, withQuery } from "./http.js";
 import type { SearchProvider } from "./search.js";
 
@@ -48,14 +49,17 @@ export function brave(options: BraveOptions): SearchProvider {
       throw refused("Brave Search", status, apiKey ? textOf(detail).replaceAll(apiKey, "***") : textOf(detail));
     }
     if (!body) throw notJson("Brave Search");
-    const { parseHtml, textIn } = await import("./tree.js");
+    const { parseHtml, textIn } = await import("./html/tree.js");
     const plainText = (html: unknown): string => textIn(parseHtml(textOf(html)));
     // With no hits there is no `web`. Text comes as HTML, with matches in <strong>.
-    return objectsOf(objectOf(body.web).results).map(({ title, url, description }) => ({
+    const results = objectsOf(objectOf(body.web).results).map(({ title, url, age, description, extra_snippets }) => ({
       title: plainText(title),
       url: textOf(url),
-      snippet: plainText(description),
+      snippet: [age, description, ...listOf(extra_snippets)].map(plainText).filter(Boolean).join(" | "),
     }));
+    // A bare `&` in a URL must not be read as the start of an entity.
+    const notes = braveNotes(body).map((note) => plainText(note.replace(/&(?!#?\w+;)/g, "&amp;")));
+    return Object.assign(results, { notes });
   };
 }
 
@@ -70,15 +74,18 @@ export function searxng(options: SearxngOptions): SearchProvider {
     }
     if (status !== 200) throw refused("SearXNG", status, textOf(body?.error));
     if (!Array.isArray(body?.results)) throw notJson("SearXNG");
-    const silent = Array.isArray(body.unresponsive_engines) ? body.unresponsive_engines : [];
-    if (!body.results.length && silent.length) {
+    const silent = listOf(body.unresponsive_engines);
+    const notes = searxngNotes(body);
+    const hasAnswer = listOf(body.answers).length || listOf(body.infoboxes).length;
+    if (!body.results.length && !hasAnswer && silent.length) {
       throw new AgentError("provider", `SearXNG found nothing, and engines failed: ${head(silent.join("; "), 300)}.`);
     }
-    return objectsOf(body.results).map(({ title, url, content }) => ({
+    const results = objectsOf(body.results).map(({ title, url, content, publishedDate }) => ({
       title: textOf(title),
       url: textOf(url),
-      snippet: textOf(content),
+      snippet: [textOf(publishedDate).slice(0, 10), textOf(content)].filter(Boolean).join(" | "),
     }));
+    return Object.assign(results, { notes });
   };
 }
 
@@ -124,7 +131,3 @@ const failure = (code: ErrorCode, status: number, message: string): AgentError =
 
 const notJson = (service: string): AgentError =>
   new AgentError("provider", `${service} did not answer with results in JSON. Check baseURL.`);
-
-const textOf = (value: unknown): string => (typeof value === "string" ? value : "");
-const objectOf = (value: unknown): Record<string, unknown> => (isObject(value) ? value : {});
-const objectsOf = (value: unknown): Record<string, unknown>[] => (Array.isArray(value) ? value.filter(isObject) : []);

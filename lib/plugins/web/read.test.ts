@@ -1,6 +1,7 @@
 import fc from "fast-check";
+import { webFetch } from "tabagent/web";
 import { expect, test } from "vitest";
-import { readBack } from "../../../e2e/support/tools/web.ts";
+import { PUBLIC_ADDRESS, readBack, use } from "../../../e2e/support/tools/web.ts";
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -16,7 +17,7 @@ test.each([
   [
     "links and images",
     '<a href="../a (1)">a</a> <a href="javascript:x()">b</a> <a href="#c">c</a> <img src=i.png alt=d><img src=data:,x alt=e>',
-    "[a](https://example.com/a%20%281%29) b c ![d](https://example.com/docs/i.png)",
+    "[a](https://example.com/a%20%281%29) b c ![d](https://example.com/docs/i.png)[Image: e]",
   ],
   ["a base", "<base href=//example.org/x/><a href=y><h2>a</h2><p>b</a>", "[a b](https://example.org/x/y)"],
   [
@@ -47,7 +48,7 @@ test.each([
   ],
   [
     "no unseen parts",
-    "<script>a</script><style>b</style><!--c--><p hidden>d<p style='display:none'>e</p><svg><title>f</title></svg>g",
+    "<script>a</script><style>b</style><!--c--><p hidden>d<p style='display:none'>e</p><svg aria-hidden=true><title>f</title></svg>g",
     "g",
   ],
   [
@@ -66,6 +67,36 @@ test.each([
     '<main>…</main><div hidden id="S:0">The text that came later</div>',
     "…\n\nThe text that came later",
   ],
+  [
+    "MathML",
+    "<math><mfrac><mn>1</mn><mn>2</mn></mfrac><msup><mn>10</mn><mn>3</mn></msup><mo>+</mo><mroot><mi>x</mi><mn>3</mn></mroot></math>",
+    "$\\frac{1}{2}10^{3}+\\sqrt[3]{x}$",
+  ],
+  [
+    "a matrix and an isotope",
+    "<math display=block><mtable><mtr><mtd><mn>1</mn></mtd><mtd><mn>2</mn></mtd></mtr></mtable><mmultiscripts><mi>C</mi><mprescripts/><none/><mn>14</mn></mmultiscripts></math>",
+    "$$\\begin{matrix}1 & 2\\end{matrix}{}^{14}C$$",
+  ],
+  [
+    "KaTeX once",
+    '<span class=katex><span class=katex-mathml><math><semantics><mi>x</mi><annotation encoding="application/x-tex">x^2</annotation></semantics></math></span><span class=katex-html>x2</span></span>',
+    "$x^2$",
+  ],
+  ["a note on KaTeX with no MathML", "<span class=katex><span>10</span><span>3</span></span>", "[Formula whose layout, such as powers and fractions, could not be read: 103]"],
+  ["MathJax 2", '<span class=MathJax_Preview>a2</span><script type="math/tex">a<b^2</script>', "$a<b^2$"],
+  ["MathJax 3", "<mjx-container><svg><text>x</text></svg><mjx-assistive-mml><math><msqrt><mi>x</mi></msqrt></math></mjx-assistive-mml></mjx-container>", "$\\sqrt{x}$"],
+  ["Wikipedia's maths", '<span class=mwe-math-mathml-inline style="display: none"><math alttext="e^x"></math></span><img class=mwe-math-fallback-image-inline src=a alt="e^x">', "$e^x$"],
+  ["the ends of scripts", "2<sup>n+1</sup> H<sub>2</sub>O 101<sub>2</sub> <code>10<sup>3</sup></code>", "2^(n+1) H_(2)O 101_2 `10^(3)`"],
+  ["struck text of any length", `<strike>9</strike> <del>${"a".repeat(600)}</del>`, `~~9~~ ~~${"a".repeat(600)}~~`],
+  ["ruby", "<ruby>漢<rp>(</rp><rt>kan</rt><rp>)</rp></ruby>", "漢(kan)"],
+  ["the words of pictures", '<svg><title>Sales</title><text>10</text><text>20</text></svg> <i role=img aria-label="4 stars"></i>', "[Image: Sales; 10; 20] [Image: 4 stars]"],
+  [
+    "the values of a form",
+    "<input value=5> <input type=checkbox checked> <input type=hidden value=t><select><option>S<option selected>M</select>",
+    "[Field: 5] [checked] [Choice: S; M (selected)]",
+  ],
+  ["frames and players", "<iframe title=Map src=/m></iframe> <video><source src=/v.mp4></video>", "[Frame: Map](https://example.com/m) [Video](https://example.com/v.mp4)"],
+  ["a list's own numbers", "<ol reversed><li>a<li>b<li value=7>c</ol>", "3. a\n2. b\n7. c"],
   ["only data in __proto__", "<constructor __proto__=a>b</constructor>", "b"],
   ["a word on an empty shell", "<div id=root></div><script src=app.js></script>", NO_TEXT],
 ])("Markdown has %s", async (_, html, markdown) => expect(await readBack(html)).toBe(markdown));
@@ -87,6 +118,20 @@ test.each([
   ["JSON as it is", '{"a": "<b>é</b>"}', "application/ld+json", '{"a": "<b>é</b>"}'],
   ["HTML of no stated type", "<!DOCTYPE html><h1>é", "", "# é"],
 ])("decoding goes by %s", async (_, body, type, text) => expect(await readBack(body, type)).toBe(text));
+
+test("a long page comes in parts, each of which gives the call for the next, and which add up to the whole", async () => {
+  const whole = `${"line of text\n".repeat(30)}${"😀".repeat(200)}`;
+  const tool = webFetch({ maxLength: 101, resolve: () => [PUBLIC_ADDRESS], fetch: async () => new Response(whole) });
+  const parts = [];
+  for (let input = { url: "https://example.com/" }; input; ) {
+    const { content } = await use(tool, input);
+    parts.push(content.slice(content.indexOf("\n\n") + 2));
+    input = JSON.parse(/call web_fetch with (\{.*\})/.exec(content)?.[1] ?? "null");
+  }
+  expect(parts.join("")).toBe(whole);
+  expect(parts.filter((part) => part.length > 101 || !part.isWellFormed())).toEqual([]);
+  await expect(use(tool, { url: "https://example.com/", offset: 9999 })).rejects.toThrow(/past the end/);
+});
 
 test("a binary file is named as such", async () => {
   await expect(readBack("%PDF", "application/pdf")).rejects.toThrow(/binary file \(application\/pdf\)/);
@@ -120,7 +165,7 @@ test.each([
   ["spans", `<table>${"<tr><td colspan=99999 rowspan=99999>x<td>x".repeat(2000)}</table>`],
   ["links", `<base href="/${"x".repeat(100_000)}/">${"<a href=y>x</a>".repeat(10_000)}`],
 ])("a page cannot overflow the stack or multiply its size by %s", async (_, html) => {
-  const markdown = await readBack(`${html}The end`);
+  const markdown = await readBack(`${html}The end`, "text/html", { maxLength: 1e9 });
   expect(markdown.slice(-20)).toContain("The end");
   expect(markdown.length).toBeLessThan(html.length * 20);
 });

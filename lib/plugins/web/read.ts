@@ -20,5 +20,5 @@ export async function read({ url, contentType, bytes, truncated }: Download): Pr
     throw new AgentError("unsupported", `${url} is a binary file (${type || "of no stated type"}), not text.`);
   }
   const isHtml = HTML.test(type) || (UNKNOWN.test(type) && /^\s*<(!doctype html|html)/i.test(text));
-  return isHtml ? (await import("./html.js")).readHtml(text, url) : { text };
+  return isHtml ? (await import("./html/page.js")).readHtml(text, url) : { text };
 }

@@ -76,6 +76,33 @@ test.each([
   await expect(provider("q", { count: 1 })).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
 });
 
+test.each([
+  [
+    "searxng",
+    {
+      results: [],
+      answers: ["42", { answer: "43", url: "https://a.test/" }, { engine: "x", translations: [{ text: "Otter" }] }],
+      infoboxes: [{ infobox: "Otter", content: "Eats fish.", attributes: [{ label: "Mass", value: "9 kg" }], id: "Q1" }],
+      corrections: ["otter"],
+      unresponsive_engines: [["slow", "timeout"]],
+    },
+    ["Answer: 42", "Answer: 43 | https://a.test/", "Answer: translations: text: Otter", "Infobox: Otter | Eats fish. | Mass: 9 kg | Q1", "Did you mean: otter"],
+  ],
+  [
+    "brave",
+    {
+      query: { altered: "otter" },
+      infobox: { results: [{ title: "Otter", long_desc: "Eats <b>fish</b>.", attributes: [["Mass", "9 kg"]] }] },
+      faq: { results: [{ question: "Swims?", answer: "Yes", url: "https://a.test/?a&copy=1" }] },
+      news: { results: [{ title: "Seen", age: "1 day ago" }] },
+    },
+    ["Searched instead for: otter", "Infobox: Otter | Eats fish. | Mass: 9 kg", "Answer: Swims? | Yes | https://a.test/?a&copy=1", "News: Seen | 1 day ago"],
+  ],
+])("what %s gives beside its results reaches the model", async (name, body, notes) => {
+  const provider = PROVIDERS[name]((await mock(body)).url);
+  expect((await use(webSearch({ provider }), { query: "q" })).content).toBe(notes.join("\n\n"));
+});
+
 test("a redirect does not carry the key away", async () => {
   const elsewhere = await mock({});
   const { url } = await mock("", 302, { location: elsewhere.url });

@@ -10,11 +10,11 @@ export interface SearchResult {
   readonly snippet?: string;
 }
 
-/** Any search service. Results beyond `count` are dropped. */
+/** Any search service. Results beyond `count` are dropped. `notes` on the list hold the rest, such as direct answers. */
 export type SearchProvider = (
   query: string,
   options: { readonly count: number; readonly signal?: AbortSignal },
-) => Promise<readonly SearchResult[]>;
+) => Promise<readonly SearchResult[] & { readonly notes?: readonly string[] }>;
 
 export interface WebSearchOptions {
   /** `brave(…)`, `searxng(…)` or a function of your own. */
@@ -52,8 +52,10 @@ export function webSearch(options: WebSearchOptions): Tool<unknown, { query: str
     needsApproval,
     async run({ query, count: wanted = maxResults }, { signal }): Promise<ToolResult> {
       const count = Math.min(wanted, maxResults);
+      const found = await provider(query, { count, signal });
+      const notes = (found.notes ?? []).map((note) => oneLine(note, 4000));
       // An app shows these as links, so only web addresses pass.
-      const results = (await provider(query, { count, signal }))
+      const results = found
         .filter(({ url }) => /^https?:\/\//i.test(url) && URL.canParse(url))
         .slice(0, count)
         .map(({ title, url, snippet }) => ({
@@ -64,9 +66,12 @@ export function webSearch(options: WebSearchOptions): Tool<unknown, { query: str
       const items = results.map(({ title, url, snippet }, index) =>
         `${index + 1}. ${title}\n${url}\n${snippet}`.trim(),
       );
-      return { content: items.join("\n\n") || "No results.", details: { query, results } };
+      return { content: [...notes, ...items].join("\n\n") || "No results.", details: { query, results, notes } };
     },
   });
 }
 
-const oneLine = (text?: string): string => head((text ?? "").replace(/\s+/g, " ").trim(), 1000);
+function oneLine(text: string | undefined, maxLength = 1000): string {
+  const line = (text ?? "").replace(/\s+/g, " ").trim();
+  return line.length > maxLength ? `${head(line, maxLength)}… [cut]` : line;
+}

@@ -1,11 +1,14 @@
+import { formulaOf } from "./maths.js";
+import { standInFor } from "./stand-ins.js";
 import { toTable } from "./table.js";
 import { type Element, findAll, textIn } from "./tree.js";
 import { Writer } from "./writer.js";
 
 const PARAGRAPH =
   /^(p|div|section|article|main|header|footer|aside|nav|address|center|details|dl|fieldset|figure|form)$/;
-const LINE = /^(br|dt|tr|td|th|caption|figcaption|legend|summary)$/;
-const MARKS = new Map(Object.entries({ b: "**", strong: "**", i: "*", em: "*", s: "~~", del: "~~" }));
+const LINE = /^(br|dt|tr|td|th|caption|figcaption|legend|summary|textarea)$/;
+const MARKS = new Map(Object.entries({ b: "**", strong: "**", i: "*", em: "*" }));
+const STRUCK = "~~";
 /** A longer link or emphasis is a wrapper around content, or a tag that was never closed. */
 const MAX_INLINE_SIZE = 500;
 /** Each link repeats the page's address, so without a limit a small page could ask for gigabytes. */
@@ -20,25 +23,63 @@ export function toMarkdown(root: Element, base: string): string {
   /** In a link, a heading or a cell, where a line break would end the Markdown around it. */
   let isInline = false;
 
-  function write(node: Element | string): void {
+  function write(node: Element | string, next?: Element | string): void {
     if (typeof node === "string") out.words(node);
-    else if (!writeInline(node)) writeBlock(node);
+    else if (!writeInWords(node) && !writeInline(node, next)) writeBlock(node);
   }
 
-  function writeInline(element: Element): boolean {
+  function writeInWords(element: Element): boolean {
+    const formula = formulaOf(element);
+    if (formula !== undefined) {
+      out.words(formula);
+      return true;
+    }
+    const standIn = standInFor(element);
+    if (standIn?.text) {
+      const source = absolute(standIn.source);
+      out.between("[", source ? `](${source})` : "]", () => out.words(standIn.text));
+    }
+    return !!standIn;
+  }
+
+  function writeImage({ attributes }: Element): void {
+    const { alt, title, src, width } = attributes;
+    const label = (alt || attributes["aria-label"] || title)?.trim();
+    // An empty `alt` marks a decoration, and one pixel a tracker.
+    if (!label && (alt !== undefined || /^[01]$/.test(width ?? ""))) return;
+    const source = absolute(src) ?? absolute(attributes["data-src"]);
+    if (source) out.between("![", `](${source})`, () => out.words(label || "No description"));
+    else out.words(label ? `[Image: ${label}]` : "[Image]");
+  }
+
+  /** Brackets show where it ends, unless that is plain. */
+  function writeScript(element: Element, next: Element | string = ""): void {
+    const isShort = element.size < 20;
+    const text = isShort ? element.children.map(textIn).join("") : "";
+    const runsOn = typeof next !== "string" || /^([\p{L}\p{N}]|[.,]\d)/u.test(next);
+    const isPlain = /^\[.*\]$/.test(text) || (/^[\p{L}\p{N}]+$/u.test(text) && !runsOn);
+    const sign = element.name === "sup" ? "^" : "_";
+    out.between(isPlain ? sign : `${sign}(`, isPlain ? "" : ")", () => writeChildren(element));
+  }
+
+  function writeInline(element: Element, next?: Element | string): boolean {
     const { name, attributes, size } = element;
-    const mark = MARKS.get(name);
+    const isStruck = /^(s|del|strike)$/.test(name) || (name === "span" && attributes.style?.includes("line-through"));
+    const mark = isStruck ? STRUCK : MARKS.get(name);
+    const children = (): void => writeChildren(element);
     const href = name === "a" && absolute(attributes.href);
-    if (name === "img") {
-      const source = attributes.alt?.trim() && absolute(attributes.src);
-      if (source) out.between("![", `](${source})`, () => out.words(attributes.alt?.trim() ?? ""));
-    } else if ((name === "code" || name === "kbd") && !findAll(element, isPre).length) writeCode(textIn(element));
-    else if (name === "sup") out.between("^", "", () => writeChildren(element));
-    else if (size > MAX_INLINE_SIZE) return false;
-    else if (href) out.between("[", `](${href})`, () => onOneLine(element));
+    if (name === "img") writeImage(element);
+    else if ((name === "code" || name === "kbd") && !findAll(element, isPre).length) writeCode(textIn(element));
+    else if (name === "sup" || name === "sub") writeScript(element, next);
+    else if (name === "rt") out.between("(", ")", children);
+    else if (name === "q") out.between("“", "”", children);
+    else if (name === "abbr" && attributes.title) out.between("", ` (${attributes.title.replace(/\s+/g, " ")})`, children);
+    else if (size > MAX_INLINE_SIZE && !isStruck) return false;
+    else if (name === "button") out.between("[Button: ", "]", () => onOneLine(element));
+    else if (href) out.between("[", `](${href})`, () => writeLinkText(element));
     else if (mark && !openMarks.has(mark)) {
       openMarks.add(mark);
-      out.between(mark, mark, () => writeChildren(element));
+      out.between(mark, mark, children);
       openMarks.delete(mark);
     } else return false;
     return true;
@@ -69,7 +110,13 @@ export function toMarkdown(root: Element, base: string): string {
   }
 
   function writeChildren({ children }: Element): void {
-    for (const child of children) write(child);
+    for (const [index, child] of children.entries()) write(child, children[index + 1]);
+  }
+
+  function writeLinkText(link: Element): void {
+    const { length } = out.text;
+    onOneLine(link);
+    if (out.text.length === length) out.words(link.attributes["aria-label"] ?? link.attributes.title ?? "");
   }
 
   function onOneLine(element: Element): void {
@@ -80,11 +127,15 @@ export function toMarkdown(root: Element, base: string): string {
   }
 
   function writeList({ name, attributes, children }: Element): void {
-    let number = Number(/^\d{1,9}$/.exec(attributes.start ?? "") ?? 1);
+    const step = attributes.reversed === undefined ? 1 : -1;
+    const count = children.filter((child) => typeof child !== "string" && child.name === "li").length;
+    let number = integerOf(attributes.start) ?? (step > 0 ? 1 : count);
     listDepth++;
     for (const child of children) {
       if (name === "ol" && typeof child !== "string" && child.name === "li") {
-        const marker = `${number++}. `;
+        number = integerOf(child.attributes.value) ?? number;
+        const marker = `${number}. `;
+        number += step;
         out.indented(marker, " ".repeat(marker.length), () => writeChildren(child));
       } else write(child);
     }
@@ -122,6 +173,7 @@ export function toMarkdown(root: Element, base: string): string {
   return out.text;
 }
 
+const integerOf = (text = ""): number | undefined => (/^-?\d{1,9}$/.test(text) ? Number(text) : undefined);
 const isPre = ({ name }: Element): boolean => name === "pre";
 
 function toCodeBlock(pre: Element): string {

@@ -11,7 +11,7 @@ export interface Element {
 
 /** The parser slows down with each level, and walking the tree takes stack. Real pages have a few dozen levels. */
 const MAX_DEPTH = 256;
-const NEVER_SHOWN = /^(script|style|template|svg|canvas|iframe|select|annotation)$/;
+const NEVER_SHOWN = /^(script|style|template|rp|datalist)$/;
 const RAW_TEXT = /^(script|style)$/;
 
 /** Which open elements a tag ends. The parser knows this only for the innermost, and so misreads `<li><p>a<li>`. */
@@ -74,7 +74,7 @@ function adopt(element: Element, parent: Element): void {
   if (isHidden(element)) return;
   if (element.name === "a" && element.attributes.href) element.linked = element.size;
   parent.children.push(element);
-  if (element.name === "title") return;
+  if (/^(title|iframe|select|annotation)$/.test(element.name)) return;
   parent.size += element.size;
   parent.linked += element.linked;
 }
@@ -93,8 +93,12 @@ export function findAll(root: Element, test: (element: Element) => boolean, foun
 export function textIn(node: Element | string): string {
   if (typeof node === "string") return node;
   const text = node.children.reduce<string>((sum, child) => sum + textIn(child), "");
+  if (text && (node.name === "sup" || node.name === "sub")) return `${node.name === "sup" ? "^" : "_"}(${text})`;
   return node.name === "br" || (node.name === "div" && !text.endsWith("\n")) ? `${text}\n` : text;
 }
+
+export const hasClass = ({ attributes }: Element, name: string): boolean =>
+  !!attributes.class?.includes(name) && attributes.class.split(/\s+/).includes(name);
 
 const elementOf = (name: string, attributes: Element["attributes"]): Element => ({
   name,
@@ -104,7 +108,9 @@ const elementOf = (name: string, attributes: Element["attributes"]): Element => 
   linked: 0,
 });
 
-function isHidden({ name, attributes: { hidden, id = "", style = "" } }: Element): boolean {
+function isHidden({ name, attributes: { hidden, id = "", style = "", type = "", class: classes = "" } }: Element): boolean {
+  // MathJax and Wikipedia keep a formula's source out of sight.
+  if (name === "script" ? type.startsWith("math/") : classes.includes("mwe-math-mathml")) return false;
   // A script would have shown these. React streams a page's content in hidden parts, with ids such as `S:0`.
   if (name === "html" || name === "body" || (name === "div" && id.startsWith("S:"))) return false;
   return NEVER_SHOWN.test(name) || (hidden !== undefined && hidden !== "until-found") || /display: ?none/i.test(style);
