@@ -38,6 +38,16 @@ const RULES: Record<string, (workspace: Workspace, dir: string) => Promise<void>
     (await workspace.read(`${dir}/a`)).fill(2);
     is((await workspace.read(`${dir}/a`)).join(), expected);
   },
+  async "a range, where one can be read, stops at the end of the file"(workspace, dir) {
+    if (!workspace.readRange) return;
+    await workspace.write(`${dir}/a`, Uint8Array.of(0, 1, 2, 3));
+    (await workspace.readRange(`${dir}/a`, 0, 4)).fill(9);
+    is((await workspace.readRange(`${dir}/a`, 1, 3)).join(), "1,2");
+    is((await workspace.readRange(`${dir}/a`, 2, 99)).join(), "2,3");
+    is((await workspace.readRange(`${dir}/a`, 9, 99)).join(), "");
+    is(await outcomeOf(workspace.readRange(`${dir}/b`, 0, 1)), "not_found");
+    for (const path of [dir, `../${dir}/a`]) is(await outcomeOf(workspace.readRange(path, 0, 1)), "invalid_input");
+  },
   async "a list holds the direct children, sorted by name"(workspace, dir) {
     for (const name of ["日本 語.txt", "__proto__", "b/c", ".hidden"]) await workspace.write(`${dir}/${name}`, name);
     for (const name of ["a/deep", "a/deep", "b"]) await workspace.mkdir(`${dir}/${name}`);

@@ -1,12 +1,21 @@
 // The one place that turns a user's file into text, and back.
 import { AgentError } from "../core/values/errors.js";
+import { fromCodePage, toCodePage } from "./code-pages/convert.js";
+import { detectCodePage } from "./code-pages/detect.js";
+import { CODE_PAGES, type CodePage, WESTERN } from "./code-pages/pages.js";
+import { sampleWords } from "./code-pages/sample.js";
 import type { Workspace } from "./workspace.js";
 
 export interface TextFormat {
-  readonly encoding: "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+  /** A label that `TextDecoder` takes, in lower case: `utf-8`, `utf-16le`, `utf-16be`, or a code page's. */
+  readonly encoding: string;
   readonly bom: boolean;
   /** UTF-8 with a few invalid bytes. In the text, each stands as a lone surrogate: U+DC00 plus its value. */
   readonly hasStrayBytes?: boolean;
+  /** The code page is a guess that could be wrong. */
+  readonly isDoubtful?: boolean;
+  /** The bytes that were decoded, if the code page might not give them back. Some spell a character in two ways. */
+  readonly original?: Uint8Array;
 }
 
 export interface TextFile extends TextFormat {
@@ -14,8 +23,6 @@ export interface TextFile extends TextFormat {
   readonly text: string;
 }
 
-/** Bytes 0x80 to 0x9f of Windows-1252. Node 20's `TextDecoder` reads them as Latin-1, and so loses `€` and `“`. */
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 const SAMPLE_LENGTH = 8192;
 
 /** A file's text with LF line ends and no byte-order mark, or `undefined` if it is binary. */
@@ -49,9 +56,36 @@ export function decodeFile(bytes: Uint8Array): TextFile | undefined {
     // Any bytes are valid Windows-1252, so only the share of control characters tells text from data.
     const sample = bytes.subarray(0, SAMPLE_LENGTH);
     if (bytes.includes(0) || sample.filter(isControl).length > sample.length / 32) return undefined;
-    return fromDamagedUtf8(bytes) ?? { text: fromWindows1252(bytes), encoding: "windows-1252", bom: false };
+    const words = sampleWords(bytes);
+    if (isMostlyUtf8(words)) return fromDamagedUtf8(bytes);
+    const { page, isDoubtful } = detectCodePage(words);
+    const format = { encoding: page.name.toLowerCase(), bom: false, isDoubtful };
+    return { ...format, text: fromCodePage(bytes, page), ...(page !== WESTERN && { original: bytes }) };
   }
   return text.includes("\0") ? undefined : { ...splitBom(text), encoding };
+}
+
+const codePageOf = ({ encoding }: TextFormat): CodePage | undefined =>
+  CODE_PAGES.find(({ name }) => name.toLowerCase() === encoding);
+
+/** The encoding as people write it. */
+export const encodingName = (format: TextFormat): string => codePageOf(format)?.name ?? format.encoding.toUpperCase();
+
+/** One line for the model, if the encoding was guessed and could be wrong. */
+export function decodingNote(file: TextFormat): string | undefined {
+  if (file.hasStrayBytes)
+    return "[Read as UTF-8, but some bytes are damaged or in another code page, and show as \ufffd.]";
+  if (!file.isDoubtful) return undefined;
+  return `[Read as ${encodingName(file)}, but the file may be in another code page. If letters look wrong, it must be saved as UTF-8.]`;
+}
+
+/** Whether the file's own text would be saved as the bytes that it came from. */
+export function isReversible(format: TextFormat): boolean {
+  const { original } = format;
+  const page = codePageOf(format);
+  if (!original || !page) return true;
+  const again = toCodePage(fromCodePage(original, page), page);
+  return again?.length === original.length && again.every((byte, at) => byte === original[at]);
 }
 
 function splitBom(text: string): Pick<TextFile, "text" | "bom"> {
@@ -59,14 +93,16 @@ function splitBom(text: string): Pick<TextFile, "text" | "bom"> {
   return { text: bom ? text.slice(1) : text, bom };
 }
 
-/** `undefined` if the encoding lacks one of the characters. */
-export function encodeFile(text: string, { encoding, bom, hasStrayBytes }: TextFormat): Uint8Array | undefined {
+/** `undefined` if the encoding lacks one of the characters, or if saving would change bytes that nobody touched. */
+export function encodeFile(text: string, format: TextFormat): Uint8Array | undefined {
+  const { encoding, bom, hasStrayBytes } = format;
   const marked = bom ? `\ufeff${text}` : text;
   if (hasStrayBytes) return toDamagedUtf8(marked);
   // Half a surrogate pair would make the file unreadable.
   const whole = wellFormed(marked);
   if (encoding === "utf-8") return new TextEncoder().encode(whole);
-  if (encoding === "windows-1252") return toWindows1252(whole);
+  const page = codePageOf(format);
+  if (page) return isReversible(format) ? toCodePage(whole, page) : undefined;
   const view = new DataView(new ArrayBuffer(whole.length * 2));
   for (let at = 0; at < whole.length; at++) view.setUint16(at * 2, whole.charCodeAt(at), encoding === "utf-16le");
   return new Uint8Array(view.buffer);
@@ -83,7 +119,7 @@ export const toBytes = (data: string | Uint8Array): Uint8Array<ArrayBuffer> => {
 const isControl = (code: number): boolean => code < 9 || (code > 13 && code < 32 && code !== 26 && code !== 27);
 
 /** Without a byte-order mark, UTF-16 shows as ASCII characters whose zero bytes are all on one side. */
-function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+export function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const sample = bytes.subarray(0, SAMPLE_LENGTH);
@@ -101,11 +137,14 @@ function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   return fits(true) ? "utf-16le" : fits(false) ? "utf-16be" : undefined;
 }
 
-/** `undefined` unless most of what is not ASCII is valid UTF-8, which in another encoding is rare. */
-function fromDamagedUtf8(bytes: Uint8Array): TextFile | undefined {
+/** Whether most of what is not ASCII is valid UTF-8, which in another encoding is rare. */
+function isMostlyUtf8(sample: Uint8Array): boolean {
+  const lossy = new TextDecoder("utf-8", { ignoreBOM: true }).decode(sample);
+  return lossy.replace(/[^\ufffd]+/g, "").length * 2 <= lossy.replace(/\p{ASCII}+/gu, "").length;
+}
+
+function fromDamagedUtf8(bytes: Uint8Array): TextFile {
   const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-  const lossy = decoder.decode(bytes);
-  if (lossy.replace(/[^\ufffd]+/g, "").length * 2 > lossy.replace(/\p{ASCII}+/gu, "").length) return undefined;
   let text = "";
   let start = 0;
   for (let at = 0; at < bytes.length; at++) {
@@ -131,21 +170,4 @@ function toDamagedUtf8(text: string): Uint8Array {
     else length += encoder.encodeInto(part, bytes.subarray(length)).written;
   }
   return bytes.slice(0, length);
-}
-
-function fromWindows1252(bytes: Uint8Array): string {
-  const text = new TextDecoder("windows-1252").decode(bytes);
-  return text.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
-}
-
-function toWindows1252(text: string): Uint8Array | undefined {
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) {
-    const code = text.charCodeAt(at);
-    const isLatin1 = code < 0x80 || (code > 0x9f && code < 0x100);
-    const index = isLatin1 ? 0 : WINDOWS_1252.indexOf(text.charAt(at));
-    if (index < 0) return undefined;
-    bytes[at] = isLatin1 ? code : 0x80 + index;
-  }
-  return bytes;
 }

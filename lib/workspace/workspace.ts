@@ -44,6 +44,8 @@ export interface Workspace {
   mkdir(path: string): Promise<void>;
   /** Removes a file, or a folder with all that it holds, if it exists. The root cannot be removed. */
   remove(path: string): Promise<void>;
+  /** The bytes from `start` up to `end`, or as many as there are. Without it, a large file is read whole. */
+  readRange?(path: string, start: number, end: number): Promise<Uint8Array>;
   /** Names the storage, if other objects or tabs reach it too. Changes by tools take turns under this name. */
   readonly id?: string;
   /** Needed where there are links: `path` as spelled from the root, and the `target` that it leads to. */

@@ -51,15 +51,19 @@ function handleWorkspace(id: string, openRoot: () => Promise<Folder>): Workspace
     }
   }
 
+  const read = (path: string, start?: number, end?: number): Promise<Uint8Array> =>
+    at(path, async (root, names) => {
+      const handle = await find(root, names);
+      if (!handle) throw notFound(path);
+      if (handle.kind === "directory") throw notAFile(path);
+      const file = await handle.getFile();
+      return new Uint8Array(await (start === undefined ? file : file.slice(start, end)).arrayBuffer());
+    });
+
   return {
     id,
-    read: (path) =>
-      at(path, async (root, names) => {
-        const handle = await find(root, names);
-        if (!handle) throw notFound(path);
-        if (handle.kind === "directory") throw notAFile(path);
-        return new Uint8Array(await (await handle.getFile()).arrayBuffer());
-      }),
+    read: (path) => read(path),
+    readRange: read,
     async write(path, data) {
       const bytes = toBytes(data);
       return at(path, async (root, names) => {

@@ -35,13 +35,16 @@ export function memoryWorkspace(files: Readonly<Record<string, string | Uint8Arr
 
   for (const [path, data] of Object.entries(files)) write(path, data);
 
+  async function read(path: string, start?: number, end?: number): Promise<Uint8Array> {
+    const node = find(splitPath(path));
+    if (!node) throw notFound(path);
+    if (node instanceof Map) throw notAFile(path);
+    return node.bytes.slice(start, end);
+  }
+
   return {
-    async read(path) {
-      const node = find(splitPath(path));
-      if (!node) throw notFound(path);
-      if (node instanceof Map) throw notAFile(path);
-      return node.bytes.slice();
-    },
+    read: (path) => read(path),
+    readRange: read,
     write: async (path, data) => write(path, data),
     async stat(path) {
       const node = find(splitPath(path));

@@ -69,6 +69,15 @@ export function directoryWorkspace(directory: string, { env }: DirectoryOptions 
         const { buffer, byteOffset, length } = await fs.readFile(real);
         return new Uint8Array(buffer, byteOffset, length);
       }),
+    readRange: (path, start, end) =>
+      at(path, async (real) => {
+        const stats = await statFile(real, path);
+        if (!stats) throw notFound(path);
+        const bytes = new Uint8Array(Math.max(Math.min(end, stats.size) - start, 0));
+        const file = await fs.open(real);
+        const { bytesRead } = await file.read(bytes, 0, bytes.length, start).finally(() => file.close());
+        return bytes.subarray(0, bytesRead);
+      }),
     async write(path, data) {
       const bytes = toBytes(data);
       return at(path, async (real) => replaceFile(real, bytes, await statFile(real, path)));

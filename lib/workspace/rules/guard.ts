@@ -78,6 +78,7 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
     if ((await workspace.stat(path))?.type === "directory") await visit(path);
   }
 
+  const readRange = workspace.readRange?.bind(workspace);
   return {
     locate: check,
     exclusively: (job) => takeTurn(workspace, job),
@@ -86,6 +87,12 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
       need("read");
       return workspace.read(await check(path, false));
     },
+    ...(readRange && {
+      async readRange(path: string, start: number, end: number): Promise<Uint8Array> {
+        need("read");
+        return readRange(await check(path, false), start, end);
+      },
+    }),
     async write(path, data) {
       need("write");
       return workspace.write(await check(path, false), data);

@@ -4,7 +4,7 @@ import type { CommandRules } from "../rules/commands.js";
 import type { Guarded } from "../rules/guard.js";
 import type { ExecResult } from "../workspace.js";
 
-export type ShellFiles = Omit<Guarded, "locate" | "exclusively">;
+export type ShellFiles = Omit<Guarded, "locate" | "exclusively" | "readRange">;
 
 export interface Job {
   readonly command: string;

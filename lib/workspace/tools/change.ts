@@ -3,7 +3,15 @@
 import type { Tool } from "../../core/tool.js";
 import { AgentError } from "../../core/values/errors.js";
 import { clip } from "../../core/values/text.js";
-import { decodeFile, encodeFile, notText, type TextFile } from "../encoding.js";
+import {
+  decodeFile,
+  decodingNote,
+  encodeFile,
+  encodingName,
+  isReversible,
+  notText,
+  type TextFile,
+} from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { readLimited } from "./common.js";
 import { unifiedDiff } from "./diff.js";
@@ -74,10 +82,16 @@ export async function openText(files: Guarded, path: string): Promise<TextFile> 
 /** A change of `file` to `after`, in the file's own encoding. */
 export function revise(file: TextFile, after: string, note?: string): Change {
   const bytes = encodeFile(after, file);
-  if (bytes) return { before: file.text, after, bytes, action: "Edit", done: "Edited", note };
-  const char = [...new Set(after)].find((each) => !encodeFile(each, file));
+  const notes = [note, decodingNote(file)].filter(Boolean).join(" ") || undefined;
+  if (bytes) return { before: file.text, after, bytes, action: "Edit", done: "Edited", note: notes };
+  const name = encodingName(file);
+  if (!isReversible(file)) {
+    const problem = `The file seems to be in ${name}, and saving it would change bytes outside the edit.`;
+    throw new AgentError("invalid_input", `${problem} It must be saved as UTF-8 first.`);
+  }
+  const char = [...new Set(after)].find((each) => !encodeFile(each, { ...file, original: undefined }));
   const advice = "Leave it out, or use write, which then saves the file as UTF-8.";
-  throw new AgentError("invalid_input", `The file's encoding, Windows-1252, has no "${char}". ${advice}`);
+  throw new AgentError("invalid_input", `The file's encoding, ${name}, has no "${char}". ${advice}`);
 }
 
 /** The kind of line end that most of `text` has. */

@@ -1,5 +1,5 @@
 import { type Tool, tool } from "../../core/tool.js";
-import { decodeFile, encodeFile, toBytes, toLf } from "../encoding.js";
+import { decodeFile, decodingNote, encodeFile, encodingName, toBytes, toLf } from "../encoding.js";
 import { notAFile } from "../path.js";
 import type { Guarded } from "../rules/guard.js";
 import { type Change, changing, lineEndOf } from "./change.js";
@@ -23,8 +23,11 @@ export function writeTool(files: Guarded, needsApproval: boolean, mayRead: boole
     const after = asRead ? file.text : text.includes("\r") ? text : text.replaceAll("\n", lineEndOf(file.text));
     const bytes = encodeFile(after, file);
     const change = { ...REPLACE, before: file.text, after, bytes: bytes ?? toBytes(after) };
-    if (!bytes) return { ...change, note: "The file becomes UTF-8, because Windows-1252 cannot hold the new text." };
-    return toLf(after) === toLf(file.text) ? { ...change, note: "Only the line ends change." } : change;
+    if (!bytes)
+      return { ...change, note: `The file becomes UTF-8, because ${encodingName(file)} cannot hold the new text.` };
+    return toLf(after) === toLf(file.text)
+      ? { ...change, note: "Only the line ends change." }
+      : { ...change, note: decodingNote(file) };
   }
 
   return tool({
