@@ -16,9 +16,16 @@ const pickDate = tool({
   },
 });
 
+const plot = tool({
+  name: "plot",
+  description: "Gives its input back as details",
+  input: { type: "object" },
+  run: (details) => ({ content: "Drawn", details }),
+});
+
 const ui = components();
 const engine = openai({ model: "m", baseURL: "/api/llm" });
-const agent = createAgent({ engine, tools: [pickDate], plugins: [ui], store: indexedDbStore() });
+const agent = createAgent({ engine, tools: [pickDate, plot], plugins: [ui], store: indexedDbStore() });
 
 function Cart() {
   useTool(ui, { name: "empty_cart", description: "Empties the cart", needsApproval: true, run: () => "emptied" });

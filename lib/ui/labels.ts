@@ -65,6 +65,7 @@ export const ENGLISH = {
 
   input: "Input",
   result: "Result",
+  showTable: "Show table",
   subagent: "Subagent",
   byProvider: "By the provider",
   toolRunning: "Running",

@@ -49,7 +49,9 @@ export function braveNotes(body: Fields): string[] {
         .map(({ title, age, description, data, postal_address, url }) =>
           note(kind, [title, age, description, data, objectOf(postal_address).displayAddress, url]),
         );
-      return results.length > notes.length ? [...notes, `[${results.length - notes.length} more under ${section}]`] : notes;
+      return results.length > notes.length
+        ? [...notes, `[${results.length - notes.length} more under ${section}]`]
+        : notes;
     }),
   ].filter(Boolean);
 }

@@ -1,20 +1,34 @@
 import sniffEncoding from "html-encoding-sniffer";
+import type { Reading } from "./read.js";
 
 /** Browsers honour a `<meta>` that comes later than the 1,024 bytes in which it belongs. */
 const META_SEARCH_LENGTH = 65_536;
 
-/** Goes by the byte-order mark, the header, then the document. With none, it is UTF-8 or Windows-1252. */
-export function decode(bytes: Uint8Array, contentType: string, truncated: boolean): string {
+/** Goes by the byte-order mark, the header, then the document. With none, it is detected, with a warning. */
+export async function decode(bytes: Uint8Array, contentType: string, truncated: boolean): Promise<Reading> {
   try {
     const declared = declaredEncoding(bytes, contentType);
-    if (declared) return decodeAs(declared, bytes, truncated);
+    const text = declared && decodeAs(declared, bytes, truncated);
+    // Servers claim UTF-8 by default, whatever the page is in.
+    if (declared && !(declared === "UTF-8" && isMostlyBroken(text))) return { text };
   } catch {
     // The platform has no decoder for it.
   }
-  // Other encodings are hardly ever valid UTF-8 by chance, so a few stray bytes do not outvote the rest.
   const text = decodeAs("utf-8", bytes, truncated);
+  if (!isMostlyBroken(text)) return { text };
+  const { decodeFile } = await import("../../workspace/encoding.js");
+  const file = decodeFile(bytes);
+  if (file && !file.hasStrayBytes) return { text: file.text, warning: guessed(file.encoding) };
+  return { text: decodeAs("windows-1252", bytes, truncated), warning: guessed("windows-1252") };
+}
+
+const guessed = (encoding: string): string =>
+  `[The page does not state its true charset. It looks like ${encoding}, but letters outside ASCII may be wrong.]`;
+
+/** Other encodings are hardly ever valid UTF-8 by chance, so a few stray bytes do not outvote the rest. */
+function isMostlyBroken(text: string): boolean {
   const broken = text.length - text.replaceAll("\ufffd", "").length;
-  return broken * 2 > text.replace(/\p{ASCII}+/gu, "").length ? decodeAs("windows-1252", bytes, truncated) : text;
+  return broken * 2 > text.replace(/\p{ASCII}+/gu, "").length;
 }
 
 function declaredEncoding(bytes: Uint8Array, contentType: string): string {

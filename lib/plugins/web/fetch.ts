@@ -35,7 +35,8 @@ export function webFetch(options: WebFetchOptions = {}): Tool<unknown, { url: st
       const heading = [
         `URL: ${url}`,
         title && `Title: ${title}`,
-        truncated && `[Truncated: only the first ${bytes.length} bytes were read] The rest is past the app's maxBytes, and cannot be fetched.`,
+        truncated &&
+          `[Truncated: only the first ${bytes.length} bytes were read] The rest is past the app's maxBytes, and cannot be fetched.`,
         warning,
         note,
       ];

@@ -15,7 +15,8 @@ export function partOf(whole: string, url: string, offset: number, maxLength: nu
   }
   const rest = whole.slice(offset);
   const range = (end: number): string => `Characters ${offset} to ${end} of ${whole.length}.`;
-  if (rest.length <= maxLength) return { text: rest, note: offset ? `[${range(whole.length)} This is the end.]` : undefined };
+  if (rest.length <= maxLength)
+    return { text: rest, note: offset ? `[${range(whole.length)} This is the end.]` : undefined };
 
   const most = head(rest, Math.max(maxLength, 2));
   const lineEnd = most.lastIndexOf("\n") + 1;

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { webFetch } from "tabagent/web";
 import { expect, test } from "vitest";
-import { PUBLIC_ADDRESS, readBack, use } from "../../../e2e/support/tools/web.ts";
+import { offline, PUBLIC_ADDRESS, readBack, use } from "../../../e2e/support/tools/web.ts";
 
 const bytes = (text) => Buffer.from(text, "latin1");
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -82,20 +82,44 @@ test.each([
     '<span class=katex><span class=katex-mathml><math><semantics><mi>x</mi><annotation encoding="application/x-tex">x^2</annotation></semantics></math></span><span class=katex-html>x2</span></span>',
     "$x^2$",
   ],
-  ["a note on KaTeX with no MathML", "<span class=katex><span>10</span><span>3</span></span>", "[Formula whose layout, such as powers and fractions, could not be read: 103]"],
+  [
+    "a note on KaTeX with no MathML",
+    "<span class=katex><span>10</span><span>3</span></span>",
+    "[Formula whose layout, such as powers and fractions, could not be read: 103]",
+  ],
   ["MathJax 2", '<span class=MathJax_Preview>a2</span><script type="math/tex">a<b^2</script>', "$a<b^2$"],
-  ["MathJax 3", "<mjx-container><svg><text>x</text></svg><mjx-assistive-mml><math><msqrt><mi>x</mi></msqrt></math></mjx-assistive-mml></mjx-container>", "$\\sqrt{x}$"],
-  ["Wikipedia's maths", '<span class=mwe-math-mathml-inline style="display: none"><math alttext="e^x"></math></span><img class=mwe-math-fallback-image-inline src=a alt="e^x">', "$e^x$"],
-  ["the ends of scripts", "2<sup>n+1</sup> H<sub>2</sub>O 101<sub>2</sub> <code>10<sup>3</sup></code>", "2^(n+1) H_(2)O 101_2 `10^(3)`"],
+  [
+    "MathJax 3",
+    "<mjx-container><svg><text>x</text></svg><mjx-assistive-mml><math><msqrt><mi>x</mi></msqrt></math></mjx-assistive-mml></mjx-container>",
+    "$\\sqrt{x}$",
+  ],
+  [
+    "Wikipedia's maths",
+    '<span class=mwe-math-mathml-inline style="display: none"><math alttext="e^x"></math></span><img class=mwe-math-fallback-image-inline src=a alt="e^x">',
+    "$e^x$",
+  ],
+  [
+    "the ends of scripts",
+    "2<sup>n+1</sup> H<sub>2</sub>O 101<sub>2</sub> <code>10<sup>3</sup></code>",
+    "2^(n+1) H_(2)O 101_2 `10^(3)`",
+  ],
   ["struck text of any length", `<strike>9</strike> <del>${"a".repeat(600)}</del>`, `~~9~~ ~~${"a".repeat(600)}~~`],
   ["ruby", "<ruby>漢<rp>(</rp><rt>kan</rt><rp>)</rp></ruby>", "漢(kan)"],
-  ["the words of pictures", '<svg><title>Sales</title><text>10</text><text>20</text></svg> <i role=img aria-label="4 stars"></i>', "[Image: Sales; 10; 20] [Image: 4 stars]"],
+  [
+    "the words of pictures",
+    '<svg><title>Sales</title><text>10</text><text>20</text></svg> <i role=img aria-label="4 stars"></i>',
+    "[Image: Sales; 10; 20] [Image: 4 stars]",
+  ],
   [
     "the values of a form",
     "<input value=5> <input type=checkbox checked> <input type=hidden value=t><select><option>S<option selected>M</select>",
     "[Field: 5] [checked] [Choice: S; M (selected)]",
   ],
-  ["frames and players", "<iframe title=Map src=/m></iframe> <video><source src=/v.mp4></video>", "[Frame: Map](https://example.com/m) [Video](https://example.com/v.mp4)"],
+  [
+    "frames and players",
+    "<iframe title=Map src=/m></iframe> <video><source src=/v.mp4></video>",
+    "[Frame: Map](https://example.com/m) [Video](https://example.com/v.mp4)",
+  ],
   ["a list's own numbers", "<ol reversed><li>a<li>b<li value=7>c</ol>", "3. a\n2. b\n7. c"],
   ["only data in __proto__", "<constructor __proto__=a>b</constructor>", "b"],
   ["a word on an empty shell", "<div id=root></div><script src=app.js></script>", NO_TEXT],
@@ -118,6 +142,36 @@ test.each([
   ["JSON as it is", '{"a": "<b>é</b>"}', "application/ld+json", '{"a": "<b>é</b>"}'],
   ["HTML of no stated type", "<!DOCTYPE html><h1>é", "", "# é"],
 ])("decoding goes by %s", async (_, body, type, text) => expect(await readBack(body, type)).toBe(text));
+
+/** Text in a code page, by a table that the platform's decoder gives. */
+function encoded(text, label) {
+  const decoder = new TextDecoder(label);
+  const table = new Map();
+  for (let code = 0xffff; code > 0; code--) {
+    const sequence = code > 0xff ? [code >> 8, code & 0xff] : [code];
+    table.set(decoder.decode(Uint8Array.from(sequence)), sequence);
+  }
+  return Uint8Array.from([...text].flatMap((character) => table.get(character)));
+}
+
+test.each([
+  ["windows-1251", "Сегодня в городе открылась новая библиотека, и все жители пришли посмотреть на книги."],
+  ["windows-1253", "Σήμερα άνοιξε στην πόλη μια νέα βιβλιοθήκη και όλοι οι κάτοικοι ήρθαν να δουν τα βιβλία."],
+  [
+    "windows-1250",
+    "Dnes se ve městě otevřela nová knihovna a všichni obyvatelé se přišli podívat, protože je příliš krásná.",
+  ],
+  ["shift_jis", "今日は町に新しい図書館ができたので、みんなが本を見に来ました。"],
+  ["gbk", "今天我们的城市开了一个新的图书馆，所有的人都来这里看书。"],
+])("a page in %s that does not say so is detected", async (label, text) => {
+  const page = encoded(`<html><body><p>${text}</p></body></html>`, label);
+  for (const type of ["text/html", "text/html; charset=utf-8"]) expect(await readBack(page, type)).toBe(text);
+});
+
+test("a code page that too few letters leave in doubt comes with a warning", async () => {
+  const { get } = offline(() => new Response(bytes("<p>\xc4\xe0"), { headers: { "content-type": "text/html" } }));
+  expect((await get("https://example.com/")).content).toContain("may be wrong");
+});
 
 test("a long page comes in parts, each of which gives the call for the next, and which add up to the whole", async () => {
   const whole = `${"line of text\n".repeat(30)}${"😀".repeat(200)}`;

@@ -5,6 +5,8 @@ import type { Download } from "./download.js";
 export interface Reading {
   readonly title?: string;
   readonly text: string;
+  /** A line for the model, on why the text may be wrong. */
+  readonly warning?: string;
 }
 
 const HTML = /^(text\/html|application\/xhtml\+xml)$/;
@@ -12,13 +14,15 @@ const TEXT = /^text\/|[/+-](json|ndjson|xml|javascript|ecmascript|yaml|toml|sh|s
 const UNKNOWN = /^$|\/octet-stream$/;
 
 /** A download as text for a model: HTML as Markdown, and other text as it is. */
-export async function read({ url, contentType, bytes, truncated }: Download): Promise<Reading> {
+export async function read({ url, contentType, bytes, truncated }: Download, signal?: AbortSignal): Promise<Reading> {
   const type = contentType.split(/[;,]/, 1).join().trim().toLowerCase();
   const mayBeText = HTML.test(type) || TEXT.test(type) || UNKNOWN.test(type);
-  const text = mayBeText && decode(bytes, contentType, truncated).replace(/\r\n?/g, "\n");
-  if (text === false || (UNKNOWN.test(type) && text.includes("\0"))) {
+  const decoded = mayBeText && (await decode(bytes, contentType, truncated));
+  if (!decoded || (UNKNOWN.test(type) && decoded.text.includes("\0"))) {
     throw new AgentError("unsupported", `${url} is a binary file (${type || "of no stated type"}), not text.`);
   }
+  const text = decoded.text.replace(/\r\n?/g, "\n");
   const isHtml = HTML.test(type) || (UNKNOWN.test(type) && /^\s*<(!doctype html|html)/i.test(text));
-  return isHtml ? (await import("./html/page.js")).readHtml(text, url) : { text };
+  const reading = isHtml ? (await import("./html/page.js")).readHtml(text, url) : { text };
+  return { ...reading, warning: decoded.warning };
 }

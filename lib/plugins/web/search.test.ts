@@ -82,11 +82,19 @@ test.each([
     {
       results: [],
       answers: ["42", { answer: "43", url: "https://a.test/" }, { engine: "x", translations: [{ text: "Otter" }] }],
-      infoboxes: [{ infobox: "Otter", content: "Eats fish.", attributes: [{ label: "Mass", value: "9 kg" }], id: "Q1" }],
+      infoboxes: [
+        { infobox: "Otter", content: "Eats fish.", attributes: [{ label: "Mass", value: "9 kg" }], id: "Q1" },
+      ],
       corrections: ["otter"],
       unresponsive_engines: [["slow", "timeout"]],
     },
-    ["Answer: 42", "Answer: 43 | https://a.test/", "Answer: translations: text: Otter", "Infobox: Otter | Eats fish. | Mass: 9 kg | Q1", "Did you mean: otter"],
+    [
+      "Answer: 42",
+      "Answer: 43 | https://a.test/",
+      "Answer: translations: text: Otter",
+      "Infobox: Otter | Eats fish. | Mass: 9 kg | Q1",
+      "Did you mean: otter",
+    ],
   ],
   [
     "brave",
@@ -96,7 +104,12 @@ test.each([
       faq: { results: [{ question: "Swims?", answer: "Yes", url: "https://a.test/?a&copy=1" }] },
       news: { results: [{ title: "Seen", age: "1 day ago" }] },
     },
-    ["Searched instead for: otter", "Infobox: Otter | Eats fish. | Mass: 9 kg", "Answer: Swims? | Yes | https://a.test/?a&copy=1", "News: Seen | 1 day ago"],
+    [
+      "Searched instead for: otter",
+      "Infobox: Otter | Eats fish. | Mass: 9 kg",
+      "Answer: Swims? | Yes | https://a.test/?a&copy=1",
+      "News: Seen | 1 day ago",
+    ],
   ],
 ])("what %s gives beside its results reaches the model", async (name, body, notes) => {
   const provider = PROVIDERS[name]((await mock(body)).url);

@@ -1,10 +1,13 @@
 import { type ReactNode, useContext, useRef } from "react";
 import type { Json } from "../../core/values/json.js";
 import { Boundary } from "../controls/boundary.js";
+import { lazyModule } from "../markdown/lazy.js";
 import type { Renderer, ToolView } from "../renderer.js";
 import { CallsContext } from "./calls.js";
 import { PendingCard } from "./pending.js";
 import { type CallProps, ToolCard } from "./tool-card.js";
+
+const useCharts = lazyModule(() => import("../chart/chart.js"));
 
 /** A tool call, in the app's own view if it has one. */
 export function Call(props: CallProps): ReactNode {
@@ -16,8 +19,13 @@ export function Call(props: CallProps): ReactNode {
   const waiting = calls.pending.find(({ callId }) => callId === id);
   // Arguments may have been repaired, and a person must see those that will run.
   const input = waiting?.input ?? props.call.input;
+  const chart = (result?.details as { chart?: unknown } | null | undefined)?.chart;
+  const charts = useCharts(!!chart);
   const card = (
-    <ToolCard {...props} call={{ ...props.call, input }} result={result} activity={activity} isWaiting={!!waiting} />
+    <>
+      <ToolCard {...props} call={{ ...props.call, input }} result={result} activity={activity} isWaiting={!!waiting} />
+      {charts && <charts.Chart value={chart} />}
+    </>
   );
 
   const renderer = calls.renderers?.find((other) => other.name === name);

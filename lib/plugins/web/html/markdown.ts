@@ -73,7 +73,8 @@ export function toMarkdown(root: Element, base: string): string {
     else if (name === "sup" || name === "sub") writeScript(element, next);
     else if (name === "rt") out.between("(", ")", children);
     else if (name === "q") out.between("“", "”", children);
-    else if (name === "abbr" && attributes.title) out.between("", ` (${attributes.title.replace(/\s+/g, " ")})`, children);
+    else if (name === "abbr" && attributes.title)
+      out.between("", ` (${attributes.title.replace(/\s+/g, " ")})`, children);
     else if (size > MAX_INLINE_SIZE && !isStruck) return false;
     else if (name === "button") out.between("[Button: ", "]", () => onOneLine(element));
     else if (href) out.between("[", `](${href})`, () => writeLinkText(element));

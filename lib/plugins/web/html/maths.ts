@@ -72,7 +72,9 @@ function toTex(element: Element): string {
       return `{}${scripts(parts.slice(split + 1))}${base}${scripts(parts.slice(1, split))}`;
     }
     case "mfenced":
-      return (attributes.open ?? "(") + parts.join((attributes.separators ?? ",").charAt(0)) + (attributes.close ?? ")");
+      return (
+        (attributes.open ?? "(") + parts.join((attributes.separators ?? ",").charAt(0)) + (attributes.close ?? ")")
+      );
     case "menclose":
       return `\\enclose{${attributes.notation ?? "longdiv"}}{${parts.join("")}}`;
     case "mtable":
@@ -86,7 +88,12 @@ function toTex(element: Element): string {
       return `${first}(${parts.slice(1).join(", ")})`;
     case "mo":
       // The invisible operators, but for the comma and the plus, which separate numbers.
-      return parts.join("").replace(/[\u2061\u2062]/g, " ").replace("\u2063", ",").replace("\u2064", "+").replace(/[{}]/g, "\\$&");
+      return parts
+        .join("")
+        .replace(/[\u2061\u2062]/g, " ")
+        .replace("\u2063", ",")
+        .replace("\u2064", "+")
+        .replace(/[{}]/g, "\\$&");
     default:
       // Content MathML names an operator by an empty element, such as `<plus/>`.
       if (!parts.length && !/^(m|none$|semantics$)/.test(name.replace(/^(minus|max|min)$/, "operator"))) return name;

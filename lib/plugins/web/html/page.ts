@@ -1,8 +1,8 @@
 // Turns a page of HTML into Markdown for a model, with no DOM. What is not text, such as a formula, a frame or a
 // form control, is put in words.
 import { head } from "../../../core/values/text.js";
-import { toMarkdown } from "./markdown.js";
 import type { Reading } from "../read.js";
+import { toMarkdown } from "./markdown.js";
 import { type Element, findAll, parseHtml, textIn } from "./tree.js";
 
 const NAVIGATION = /^(nav|navigation|search|dialog)$/;
@@ -14,7 +14,7 @@ const NOTICE_NAME = /(^|\s)(cookie[_-]?(banner|bar|consent|notice)|advertisement
 /** A page's title, and its main content as Markdown. */
 export function readHtml(html: string, url: string): Reading {
   const page = parseHtml(html);
-  const first = (name: string): Element | undefined => 
+  const first = (name: string): Element | undefined =>
     findAll(page, (element) => element.name === name || element.name === "svg").find((found) => found.name === name);
   const title =
     head(
@@ -38,7 +38,9 @@ function withoutFurniture(element: Element, total: number, inArticle: boolean): 
     if (typeof child === "string") return child;
     if (child.name === "title" || isFurniture(child, total, inArticle)) return [];
     // Highlighted code has class names of every kind.
-    return /^(pre|svg)$/.test(child.name) ? child : withoutFurniture(child, total, inArticle || child.name === "article");
+    return /^(pre|svg)$/.test(child.name)
+      ? child
+      : withoutFurniture(child, total, inArticle || child.name === "article");
   });
   return { ...element, children };
 }

@@ -56,7 +56,12 @@ function described(kind: string, parts: readonly (string | undefined)[]): string
 function drawingText(svg: Element, label: string | undefined): string {
   if (svg.attributes["aria-hidden"] === "true" && !svg.size) return "";
   const words = findAll(svg, named("title", "desc", "text", "foreignobject", "foreignObject"))
-    .map((part) => part.children.map(textIn).join(part.children.some(isPlacedLine) ? " " : "").trim())
+    .map((part) =>
+      part.children
+        .map(textIn)
+        .join(part.children.some(isPlacedLine) ? " " : "")
+        .trim(),
+    )
     .filter((text) => text && text !== label);
   return label || words.length ? described("Image", [label, ...words]) : "";
 }

@@ -108,7 +108,10 @@ const elementOf = (name: string, attributes: Element["attributes"]): Element => 
   linked: 0,
 });
 
-function isHidden({ name, attributes: { hidden, id = "", style = "", type = "", class: classes = "" } }: Element): boolean {
+function isHidden({
+  name,
+  attributes: { hidden, id = "", style = "", type = "", class: classes = "" },
+}: Element): boolean {
   // MathJax and Wikipedia keep a formula's source out of sight.
   if (name === "script" ? type.startsWith("math/") : classes.includes("mwe-math-mathml")) return false;
   // A script would have shown these. React streams a page's content in hidden parts, with ids such as `S:0`.
