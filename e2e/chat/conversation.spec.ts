@@ -164,10 +164,35 @@ test("each file that cannot be attached is named", async ({ page, chat }) => {
   await attach(page, [
     { name: "a.heic", mimeType: "image/heic", buffer },
     IMAGE,
-    { name: "b.zip", mimeType: "application/zip", buffer },
+    { name: "b.zip", mimeType: "application/zip", buffer: Buffer.alloc(20_000_001) },
   ]);
-  await expect(page.getByText(/a\.heic.*cannot read it.*b\.zip.*Only images/s)).toBeVisible();
-  await expect(page.getByRole("list", { name: "Attached images" })).toHaveText("dot.png");
+  await expect(page.getByText(/a\.heic.*cannot read it.*b\.zip.*over 20 MB/s)).toBeVisible();
+  await expect(page.getByRole("list", { name: "Attached files" })).toHaveText("dot.png");
+});
+
+test("a file is sent as its text, shown by its name, and kept through an edit", async ({ page, chat }) => {
+  const server = await chat.open(playing());
+  await attach(page, { name: "notes.txt", mimeType: "text/plain", buffer: Buffer.from("The code is 4711.") });
+  await chat.say("What is the code?");
+  await expect(chat.log).toContainText("ok 0");
+  await expect(page.getByRole("article", { name: "You" })).toHaveText("notes.txtWhat is the code?");
+  await chat.button("Edit").click();
+  await page.getByRole("textbox", { name: /^Edit/ }).fill("And backwards?");
+  await page.keyboard.press("Enter");
+  await expect(page.getByRole("article", { name: "You" })).toHaveText("notes.txtAnd backwards?");
+  await expect
+    .poll(() => server.requests[1]?.messages[0].content)
+    .toMatch(/backwards\?\s+\[File "notes.txt"\]\nThe code is 4711/);
+});
+
+test("a file that cannot be read is named, and the message stays in the box", async ({ page, chat }) => {
+  const server = await chat.open(playing());
+  await attach(page, { name: "a.bin", mimeType: "", buffer: Buffer.from([0, 1, 2, 0, 0, 255, 0]) });
+  await chat.say("Read this");
+  await expect(page.getByRole("alert")).toContainText("a.bin");
+  await expect(chat.message).toHaveValue("Read this");
+  await expect(page.getByRole("list", { name: "Attached files" })).toHaveText("a.bin");
+  expect(server.requests).toEqual([]);
 });
 
 test("text from the person, the model and a tool stays text, and a remote image waits for a click", async ({

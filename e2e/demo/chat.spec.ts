@@ -92,7 +92,7 @@ test("an attached image is sent, and is there after a reload", async ({ page, de
   const server = await strict(playing());
   await demo.connect(server.baseURL);
   const choosing = page.waitForEvent("filechooser");
-  await demo.button("Attach images").click();
+  await demo.button("Attach files").click();
   await (await choosing).setFiles({ name: "dot.png", mimeType: "image/png", buffer: PNG });
   await demo.ask("What is this?", "ok 0");
   const url = `data:image/png;base64,${PNG.toString("base64")}`;

@@ -76,7 +76,7 @@ test("a file dropped on the chat is attached if it is an image, and is otherwise
     return ["dragover", "drop"].map((type) => !target.dispatchEvent(new DragEvent(type, init)));
   }, PNG);
   expect(prevented).toEqual([true, true]);
-  await expect(page.getByRole("list", { name: "Attached images" })).toHaveText("a.png");
+  await expect(page.getByRole("list", { name: "Attached files" })).toHaveText("a.png");
   await expect(page.getByText("Add b.csv under Files")).toBeVisible();
 });
 

@@ -15,7 +15,7 @@ export type { Session } from "./session.js";
 export { type Tool, type ToolContext, type ToolResult, type ToolTypes, tool } from "./tool.js";
 export { AgentError, type ErrorCode, type ErrorInfo } from "./values/errors.js";
 export type { AgentEvent, EngineEvent, Progress, RunStatus, Warning } from "./values/events.js";
-export type { ImageInput, Input } from "./values/input.js";
+export type { FileInput, ImageInput, Input } from "./values/input.js";
 export type { Json, JsonObject } from "./values/json.js";
 export {
   type AssistantMessage,

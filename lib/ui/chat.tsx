@@ -8,8 +8,9 @@ import { ENGLISH, type Labels } from "./labels.js";
 import type { ChatProps } from "./props.js";
 import { adoptStyles } from "./style/adopt.js";
 import styles from "./style/sheet.js";
-import { SurroundingsContext } from "./surroundings.js";
+import { type Surroundings, SurroundingsContext } from "./surroundings.js";
 import { useCurrentSession } from "./use-current-session.js";
+import { useLatest } from "./use-latest.js";
 import { useVisit } from "./use-visit.js";
 
 const loadList = lazy(() => import("./chat-list.js"));
@@ -45,7 +46,11 @@ function Content(props: ChatProps): ReactNode {
   const words = JSON.stringify(props.labels ?? {});
   const labels = useMemo((): Labels => ({ ...ENGLISH, ...JSON.parse(words) }), [words]);
   const notify = useCallback((text: string) => setNotice({ id, text }), [id]);
-  const surroundings = useMemo(() => ({ labels, raw, paintsImages, notify }), [labels, raw, paintsImages, notify]);
+  const latest = useLatest(props);
+  const surroundings = useMemo<Surroundings>(
+    () => ({ labels, raw, paintsImages, notify, onAttach: (file) => latest.current.onAttach?.(file) }),
+    [labels, raw, paintsImages, notify],
+  );
 
   const open = useCallback(
     (next: string) => {

@@ -26,10 +26,10 @@ export const ENGLISH = {
   steered: "Joins at the next step: {text}",
   stop: "Stop",
   commands: "Commands",
-  attach: "Attach images",
-  attachments: "Attached images",
+  attach: "Attach files",
+  attachments: "Attached files",
   remove: "Remove {name}",
-  cannotAttach: "{name} was not attached. Only images can be.",
+  cannotAttach: "{name} was not attached. It is over 20 MB.",
   unreadableImage: "{name} was not attached, since this browser cannot read it.",
 
   you: "You",

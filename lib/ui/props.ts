@@ -18,6 +18,8 @@ export interface ChatProps<App = unknown> {
   readonly runOptions?: RunOptions<App>;
   /** Hears the events of the shown session's runs. */
   readonly onEvent?: (event: AgentEvent) => unknown;
+  /** Gets each file that is picked, pasted or dropped. Text that it returns goes into the box, in place of the file. */
+  readonly onAttach?: (file: File) => string | undefined | Promise<string | undefined>;
   /** Prompts to offer in an empty chat. */
   readonly suggestions?: readonly string[];
   /** Words in place of the English ones. */

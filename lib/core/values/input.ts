@@ -1,6 +1,6 @@
 import { newId } from "../../runtime/ids.js";
 import { AgentError } from "./errors.js";
-import { readImage } from "./image.js";
+import { lazy } from "./lazy.js";
 import { type ContentPart, type TextPart, textOf, type UserMessage } from "./message.js";
 
 export interface ImageInput {
@@ -11,17 +11,28 @@ export interface ImageInput {
   readonly mediaType?: string;
 }
 
+export interface FileInput {
+  readonly type: "file";
+  /** A Blob, bytes, base64 or a base64 `data:` URL, of up to 20 MB. */
+  readonly source: string | Blob | Uint8Array | ArrayBuffer;
+  /** Default: a `File`'s own. */
+  readonly name?: string;
+  /** The file's text, if the app has read it already. */
+  readonly text?: string;
+}
+
 /** What a person or a tool can say. */
-export type Input = string | readonly (string | TextPart | ImageInput)[];
+export type Input = string | readonly (string | TextPart | ImageInput | FileInput)[];
+
+const loadFiles = lazy(() => import("./file.js"));
 
 /** Turns input into plain JSON parts that any store can keep. */
 export async function toContent(input: Input): Promise<ContentPart[]> {
   const content: ContentPart[] = [];
   for (const part of Array.isArray(input) ? input : [input]) {
     const text: unknown = part?.type === "text" ? part.text : part;
-    if (typeof text === "string") content.push({ type: "text", text });
-    else if (part?.type === "image") content.push(await readImage(part));
-    else throw new AgentError("invalid_input", "Input must be a string, or an array of text and image parts.");
+    if (typeof text === "string" && !part.file?.name) content.push({ type: "text", text });
+    else content.push(await (await loadFiles()).readPart(part));
   }
   return content;
 }

@@ -12,6 +12,18 @@ export interface TextPart extends Replayable {
   readonly text: string;
   /** The sources that the provider gives for a reply's text. */
   readonly citations?: readonly Citation[];
+  /** Set if the text is that of a file. */
+  readonly file?: AttachedFile;
+  /** @internal What a protocol sends in place of the text. It is never stored. */
+  readonly wire?: object;
+}
+
+export interface AttachedFile {
+  readonly name: string;
+  /** A PDF itself, as a `data:` URL. */
+  readonly source?: string;
+  /** Why a PDF's text could not be read, if so. */
+  readonly unread?: string;
 }
 
 export interface Citation {

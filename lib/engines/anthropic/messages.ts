@@ -18,4 +18,9 @@ export const protocol: Protocol = {
       emit,
       messages.find(({ id }) => id === "demand"),
     ),
+  encodePdf: ({ name, data }) => ({
+    type: "document",
+    title: name.slice(0, 500),
+    source: { type: "base64", media_type: "application/pdf", data },
+  }),
 };

@@ -56,7 +56,7 @@ function abandonedUses(messages: readonly Message[]): Set<AssistantPart> {
 }
 
 function encodeContent(part: ContentPart): TextBlockParam | ImageBlockParam {
-  if (part.type === "text") return { type: "text", text: part.text };
+  if (part.type === "text") return (part.wire as TextBlockParam) ?? { type: "text", text: part.text };
   const image = inlineImage(part.source);
   return {
     type: "image",

@@ -10,6 +10,7 @@ export type Field =
   | "display"
   | "eager_input_streaming"
   | "extra_content"
+  | "files"
   | "include"
   | "includeThoughts"
   | "phase"

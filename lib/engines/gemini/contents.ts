@@ -86,7 +86,7 @@ class PartEncoder {
 }
 
 function encodeContent(part: ContentPart): Part {
-  if (part.type === "text") return { text: part.text };
+  if (part.type === "text") return part.wire ?? { text: part.text };
   const image = inlineImage(part.source);
   if (image) return { inlineData: { mimeType: image.mediaType, data: image.data } };
   // A type is required, and a URL's ending is the only hint.

@@ -11,4 +11,5 @@ export const protocol: Protocol = {
     return { path: `${version}/models/${model}:${method}`, body: contentBody(request, target) };
   },
   decoder: (emit) => new ContentDecoder(emit),
+  encodePdf: ({ data }) => ({ inlineData: { mimeType: "application/pdf", data } }),
 };

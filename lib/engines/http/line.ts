@@ -11,6 +11,7 @@ import { parseURL, serverIdOf } from "./transport/address.js";
 import { type Letter, post, type Refusal, write } from "./transport/post.js";
 
 const loadSettings = lazy(() => import("./settings.js"));
+const loadFiles = lazy(() => import("./files.js"));
 
 export interface Provider {
   /** The first half of the engine's id. */
@@ -55,7 +56,10 @@ export class Line {
     let request = this.images?.withNotes(asked, target) ?? asked;
     if (request.toolChoice || onlyStreams || refuses.includes("stream") || refuses.includes("system"))
       request = (await loadSettings()).reshape(request, target);
-    return write(await this.#provider.protocolFor(request, target.facts), request, target, this.#extraBody);
+    const protocol = await this.#provider.protocolFor(request, target.facts);
+    if (request.messages.some(({ content }) => content.some((part) => "file" in part)))
+      request = (await loadFiles()).withFiles(request, protocol, target);
+    return write(protocol, request, target, this.#extraBody);
   }
 
   /** Sends the request as `facts` have it. */

@@ -24,6 +24,13 @@ export interface Protocol {
   headers(apiKey: string | undefined, target: Pick<Target, "baseURL">): Record<string, string>;
   encode(request: ModelRequest, target: Target): Encoded | Promise<Encoded>;
   decoder(emit: (event: Delta) => void, request: ModelRequest): Decoder;
+  readonly encodePdf?: (pdf: Pdf) => object;
+}
+
+export interface Pdf {
+  readonly name: string;
+  /** Base64. */
+  readonly data: string;
 }
 
 export type Delta = Extract<EngineEvent, { text: string }>;

@@ -100,11 +100,13 @@ class HistoryWriter {
 }
 
 function encodeContent(parts: readonly ContentPart[], target: Target): string | ChatCompletionContentPart[] {
-  if (!target.vision || parts.every(({ type }) => type === "text")) {
+  if (!target.vision || parts.every((part) => part.type === "text" && !part.wire)) {
     return parts.map((part) => (part.type === "text" ? part.text : imageOmitted(target))).join("\n\n");
   }
   return parts.map((part) =>
-    part.type === "text" ? { type: "text", text: part.text } : { type: "image_url", image_url: { url: part.source } },
+    part.type === "text"
+      ? ((part.wire as ChatCompletionContentPart) ?? { type: "text", text: part.text })
+      : { type: "image_url", image_url: { url: part.source } },
   );
 }
 

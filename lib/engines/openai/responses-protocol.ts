@@ -7,4 +7,9 @@ export const protocol: Protocol = {
   headers: authHeaders,
   encode: async (request, target) => ({ path: "/responses", body: await responsesBody(request, target) }),
   decoder: (emit) => new ResponseDecoder(emit),
+  encodePdf: ({ name, data }) => ({
+    type: "input_file",
+    filename: name,
+    file_data: `data:application/pdf;base64,${data}`,
+  }),
 };

@@ -7,7 +7,7 @@ import type {
   Tool,
 } from "openai/resources/responses/responses";
 import type { ModelRequest } from "../../core/engine.js";
-import type { AssistantMessage, ContentPart, Message } from "../../core/values/message.js";
+import type { AssistantMessage, ContentPart, Message, TextPart } from "../../core/values/message.js";
 import { systemPrompt } from "../../core/values/text.js";
 import { ifTaken } from "../facts/facts.js";
 import type { Target } from "../http/protocol.js";
@@ -60,7 +60,7 @@ export async function responsesBody(asked: ModelRequest, target: Target): Promis
 function encodeMessage(message: Message, target: Target, ids: WireIds): ResponseInputItem | ResponseInputItem[] {
   if (message.role === "assistant") return encodeReply(message, target, ids);
   const parts = readable(message.content, target, IMAGE_FORMATS);
-  const isText = parts.every((part) => part.type === "text");
+  const isText = parts.every((part): part is TextPart => part.type === "text" && !part.wire);
   const content = isText ? parts.map(({ text }) => text).join("\n\n") : parts.map(encodeContent);
   return message.role === "user"
     ? { role: "user", content }
@@ -69,7 +69,7 @@ function encodeMessage(message: Message, target: Target, ids: WireIds): Response
 
 function encodeContent(part: ContentPart): ResponseInputText | ResponseInputImage {
   return part.type === "text"
-    ? { type: "input_text", text: part.text }
+    ? ((part.wire as ResponseInputText) ?? { type: "input_text", text: part.text })
     : { type: "input_image", image_url: part.source, detail: "auto" };
 }
 

@@ -9,6 +9,7 @@ const fold = (text: string): string => text.normalize("NFC").toLowerCase().repla
 export function saidIn(messages: readonly Message[]): (trigger: string) => boolean {
   const said = latestRequest(messages)
     .flatMap((message) => (message.role === "user" && message.source !== "correction" ? message.content : []))
+    .filter((part) => !("file" in part)) // A file's words are not the person's.
     .map((part) => fold(textOf({ content: [part] })))
     .join("\n");
   const splitsWord = (at: number): boolean => WORD.test(said.charAt(at - 1)) && WORD.test(said.charAt(at));

@@ -5,9 +5,10 @@ import { fill } from "../../core/values/text.js";
 import { newId } from "../../runtime/ids.js";
 import { serial } from "../../runtime/tasks.js";
 import { Button } from "../controls/buttons.js";
+import { Icon } from "../controls/icon.js";
 import { Picture } from "../controls/picture.js";
 import { useSurroundings } from "../surroundings.js";
-import { type Attachment, changeUnsent } from "./unsent.js";
+import { type Attachment, changeUnsent, isImage } from "./unsent.js";
 
 type Attach = (files: Iterable<File>) => Promise<void>;
 
@@ -18,20 +19,24 @@ const inTurn = serial();
 export const whenAttached = (): Promise<void> => inTurn(async () => {});
 
 export function useAttach(sessionId: string): Attach {
-  const { labels, notify } = useSurroundings();
+  const { labels, notify, onAttach } = useSurroundings();
   return (chosen) => {
     const files = [...chosen]; // An event's list is empty once its handler has returned.
     return inTurn(async () => {
       const refusals: string[] = [];
       for (const original of files) {
-        const { fitPhoto } = await loadPhoto();
-        const file = await fitPhoto(original).catch(() => undefined);
-        const refusal = original.type.startsWith("image/") ? labels.unreadableImage : labels.cannotAttach;
-        if (file) changeUnsent(sessionId, (now) => ({ files: [...now.files, { id: newId(), file }] }));
-        else refusals.push(fill(refusal, { name: original.name }));
+        try {
+          const words = await onAttach?.(original);
+          const file = words === undefined ? await (await loadPhoto()).fitFile(original, labels) : undefined;
+          changeUnsent(sessionId, ({ text, files }) =>
+            file ? { files: [...files, { id: newId(), file }] } : { text: text.replace(/\S$/, "$& ") + words },
+          );
+        } catch (error) {
+          refusals.push(messageOf(error));
+        }
       }
       if (refusals.length) notify(refusals.join("\n"));
-    }).catch((error: unknown) => notify(messageOf(error)));
+    });
   };
 }
 
@@ -45,7 +50,7 @@ export function AttachButton({ onPick }: { onPick: Attach }): ReactNode {
   return (
     <>
       <Button icon="clip" label={labels.attach} part="attach" onClick={() => input.current?.click()} />
-      <input ref={input} type="file" hidden multiple accept="image/*" onChange={(event) => picked(event.target)} />
+      <input ref={input} type="file" hidden multiple onChange={(event) => picked(event.target)} />
     </>
   );
 }
@@ -67,7 +72,7 @@ export function Attachments({ sessionId, files, onRemove }: AttachmentsProps): R
     <ul className="ta-attachments" aria-label={labels.attachments}>
       {files.map(({ id, file }) => (
         <li key={id}>
-          <Picture source={file} />
+          {isImage(file) ? <Picture source={file} /> : <Icon name="clip" />}
           <span dir="auto">{file.name}</span>
           <Button icon="close" label={fill(labels.remove, { name: file.name })} onClick={() => remove(id)} />
         </li>

@@ -8,6 +8,8 @@ export interface Attachment {
   readonly file: File;
 }
 
+export const isImage = ({ type }: File): boolean => /^image\/(png|jpeg|gif|webp)$/.test(type);
+
 export interface Unsent {
   readonly text: string;
   readonly files: readonly Attachment[];

@@ -58,8 +58,8 @@ export function useDriver(id: string, chat: SessionHandle, props: ChatProps, onS
       if (command?.notice) notify(command.notice);
       const said = command ? command.send : text;
       if (said === undefined) return { text: "", files };
-      const images = files.map(({ file }) => ({ type: "image" as const, source: file }));
-      const input: Input = [...[said].flat().filter(Boolean), ...images];
+      const attached = files.map(({ file }) => ({ type: "file" as const, source: file }));
+      const input: Input = [...[said].flat().filter(Boolean), ...attached];
       onSend();
       if (chat.session?.status === "running" && (await chat.session.steer(input))) {
         setSteered((earlier) => [...earlier, text]);

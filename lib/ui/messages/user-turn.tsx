@@ -2,6 +2,7 @@ import { memo, type ReactNode, useEffect, useRef, useState } from "react";
 import { textOf, type UserMessage } from "../../core/values/message.js";
 import { fill } from "../../core/values/text.js";
 import { Button, CopyButton, useAction } from "../controls/buttons.js";
+import { Icon } from "../controls/icon.js";
 import { Picture } from "../controls/picture.js";
 import { TextBox } from "../controls/text-box.js";
 import { useSurroundings } from "../surroundings.js";
@@ -15,8 +16,8 @@ export const UserTurn = memo(({ message, onEdit }: { message: UserMessage; onEdi
     // Each takes the place of the control that had the focus.
     if (mode) turn.current?.querySelector<HTMLElement>("textarea, .ta-edit")?.focus();
   }, [mode]);
-  const text = textOf(message);
-  const images = message.content.filter((part) => part.type === "image");
+  const attached = message.content.filter((part) => part.type === "image" || part.file);
+  const text = textOf({ content: message.content.filter((part) => !attached.includes(part)) });
 
   if (message.source === "correction") {
     return <p className="ta-hint ta-correction">{fill(labels.askedAgain, { text })}</p>;
@@ -26,15 +27,22 @@ export const UserTurn = memo(({ message, onEdit }: { message: UserMessage; onEdi
       {mode === "editing" ? (
         <Editor
           text={text}
-          onSave={(edited) => onEdit(message.id, [edited, ...images])}
+          onSave={(edited) => onEdit(message.id, [edited, ...attached])}
           onCancel={() => setMode("cancelled")}
         />
       ) : (
         <>
           <div className="ta-bubble" part="user" dir="auto">
-            {images.map(({ source }, index) => (
-              <Picture key={index} source={source} />
-            ))}
+            {attached.map((part, index) =>
+              part.type === "image" ? (
+                <Picture key={index} source={part.source} />
+              ) : (
+                <span key={index} className="ta-file" part="file">
+                  <Icon name="clip" />
+                  <bdi>{part.file?.name}</bdi>
+                </span>
+              ),
+            )}
             {text}
           </div>
           <div className="ta-message-actions" part="actions">

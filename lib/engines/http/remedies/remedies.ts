@@ -12,6 +12,7 @@ import { likely, sum } from "../../../core/window/estimate.js";
 import { type Facts, withFacts } from "../../facts/facts.js";
 import { BAD_CALL, TOO_MANY_BYTES, TOO_MANY_IMAGES } from "../../facts/wordings.js";
 import { mayHoldStrayCall } from "../doubts.js";
+import { holdsPdf } from "../files.js";
 import type { Line } from "../line.js";
 import type { Refusal } from "../transport/post.js";
 import { disownSignatures } from "../wire/history.js";
@@ -71,6 +72,10 @@ class Negotiation {
     if (disownSignatures(error, request, target)) return again();
     const isOverLimit =
       TOO_MANY_IMAGES.test(words) || (TOO_MANY_BYTES.test(`${error.status} ${words}`) && !/token/i.test(words));
+    if (isOverLimit || /^(bad_request|unsupported|context_overflow)$/.test(error.code)) {
+      const asText = await this.#withPdfsAsText(request, facts, refusal, isOverLimit);
+      if (asText) return asText;
+    }
     if (isOverLimit || mayBeAboutAnImage(error)) {
       line.images ??= new RefusedImages();
       if (isOverLimit && line.images.keepFewer(request, imageLimitIn(words))) return again();
@@ -98,6 +103,26 @@ class Negotiation {
     if (!room) throw error.code === "context_overflow" ? this.#withWindow(error, words, request) : error;
     if (request.maxOutputTokens) line.target(facts, this.#emit).warn("setting", LESS_ROOM);
     return this.#again({ ...request, maxOutputTokens: room }, facts, infoOf(error));
+  }
+
+  /** A PDF may have too many pages or bytes, and its text takes a fraction of the room. */
+  async #withPdfsAsText(
+    request: ModelRequest,
+    facts: Facts,
+    { error, words }: Refusal,
+    isOverLimit: boolean,
+  ): Promise<Reply | undefined> {
+    const isSuspect = isOverLimit || error.code === "context_overflow" || ABOUT_A_FILE.test(words);
+    if (!isSuspect || !holdsPdf(request)) return undefined;
+    const line = this.#line;
+    const taught = withFacts(facts, { refuses: ["files"] });
+    const [sent, next] = [
+      await line.write(request, line.target(facts)),
+      await line.write(request, line.target(taught)).catch(() => undefined),
+    ];
+    if (!next || next.body === sent.body) return undefined;
+    line.target(facts, this.#emit).warn("prompt", `The server refused a PDF, so PDFs now go as text. (${error.cause})`);
+    return this.#again(request, taught, infoOf(error));
   }
 
   /** An overflow shows that the window is smaller than this prompt, and its words often say by how much. */
@@ -131,6 +156,7 @@ class Negotiation {
   }
 }
 
+const ABOUT_A_FILE = /pdf|\bfiles?\b|file_data|input_file|document|\bpages\b|mime/i;
 const LESS_ROOM = "The server does not allow maxOutputTokens beside this prompt, so the output limit is lower.";
 
 const usesTools = ({ tools, messages }: ModelRequest): boolean =>
