@@ -107,13 +107,13 @@ for (const version of [6, 7]) {
       expect(await ui.parts("data-progress")).toMatchObject([{ data: { message: "Sending" } }]);
       expect(ui.prompts[0]).toContain(PNG);
       await page.reload();
-      await ui.shows("ready", 'file|<file name="a.txt">\nå\n</file>|Go', reply);
+      await ui.shows("ready", 'file|\n\n[File "a.txt"]\nå\n[End of file]\n\n|Go', reply);
       expect(await ui.parts("tool-mail")).toMatchObject([{ output: { sent: true } }]);
       expect(await ui.parts("data-details")).toMatchObject([{ data: { details: { to: "Ann" } } }]);
       expect(await ui.parts("step-start")).toHaveLength(2);
 
-      await ui.send("And this", { files: [{ ...note, filename: "a.zip", mediaType: "application/zip" }] });
-      await expect.poll(() => page.evaluate(() => chat.error?.message)).toContain('Cannot send "a.zip"');
+      await ui.send("And this", { files: [{ ...note, filename: "a.bin", url: "data:;base64,AAECAAD/AA==" }] });
+      await expect.poll(() => page.evaluate(() => chat.error?.message)).toContain("a.bin");
     });
 
     for (const reloads of [false, true]) {

@@ -8,6 +8,7 @@ const KEYS =
 const BLOCK_KEYS = {
   text: ["text", "citations", "cache_control"],
   image: ["source", "cache_control"],
+  document: ["source", "title", "cache_control"],
   tool_use: ["id", "name", "input", "cache_control"],
   tool_result: ["tool_use_id", "content", "is_error", "cache_control"],
   thinking: ["thinking", "signature"],

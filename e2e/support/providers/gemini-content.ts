@@ -89,7 +89,8 @@ function problemWithPart(part, model) {
   if (signature && ![sign(model), "skip_thought_signature_validator"].includes(signature)) return "Corrupted signature";
   if ((part.toolCall || part.toolResponse) && !signature) return "Tool call is missing a thought_signature";
   const image = inlineData ?? fileData;
-  if (image && !/^image\/(png|jpeg|webp|gif|hei[cf])$/.test(image.mimeType)) return "Unsupported MIME type";
+  if (image && !/^(image\/(png|jpeg|webp|gif|hei[cf])|application\/pdf)$/.test(image.mimeType))
+    return "Unsupported MIME type";
   if (functionCall && !(rules.isSafeName(functionCall.name) && functionCall.args.constructor === Object))
     return "bad call";
   if (functionResponse && functionResponse.response?.constructor !== Object) return "a response must be an object";

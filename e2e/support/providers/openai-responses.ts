@@ -59,7 +59,12 @@ function problemWithHistory({ input, model }) {
     }
     if (type === "message" && !content.length) return `item ${index} is empty`;
     if (Array.isArray(content) && role !== "assistant" && type !== "reasoning") {
-      const isValid = (part) => (part.type === "input_text" ? part.text : part.detail && !/svg/.test(part.image_url));
+      const isValid = (part) =>
+        ({
+          input_text: part.text,
+          input_file: part.filename && part.file_data,
+          input_image: part.detail && !/svg/.test(part.image_url),
+        })[part.type];
       if (!content.every(isValid)) return `bad content in item ${index}`;
     }
     if (role === "user" && open.size) return "a call has no output";

@@ -59,12 +59,17 @@ async function bytesOf(source: FileInput["source"], name: string): Promise<Uint8
   if (source instanceof Blob) return new Uint8Array(await source.arrayBuffer());
   if (source instanceof ArrayBuffer || source instanceof Uint8Array) return new Uint8Array(source);
   try {
-    const text = atob(source.replace(/^data:[^,]*;base64,/i, ""));
+    if (source.startsWith("blob:")) return bytesOf(await (await fetch(source)).blob(), name);
+    // Not through `fetch`, which a Content Security Policy may keep from a `data:` URL.
+    const [prefix = ""] = /^data:[^,]*,/i.exec(source) ?? [];
+    const data = decodeURIComponent(source.slice(prefix.length));
+    if (prefix && !/;base64,$/i.test(prefix)) return new TextEncoder().encode(data);
+    const text = atob(data);
     const bytes = new Uint8Array(text.length);
     for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
     return bytes;
   } catch {
-    return refuse("must be a Blob, bytes, base64 or a base64 data: URL. Fetch a web address yourself.");
+    return refuse("must be a Blob, bytes, base64, or a data or blob URL. Fetch a web address yourself.");
   }
 }
 

@@ -13,7 +13,7 @@ export interface ImageInput {
 
 export interface FileInput {
   readonly type: "file";
-  /** A Blob, bytes, base64 or a base64 `data:` URL, of up to 20 MB. */
+  /** A Blob, bytes, base64, or a `data:` or `blob:` URL, of up to 20 MB. */
   readonly source: string | Blob | Uint8Array | ArrayBuffer;
   /** Default: a `File`'s own. */
   readonly name?: string;

@@ -43,7 +43,8 @@ test.each([
 test.each([
   ["is empty", " "],
   ["content", 5],
-  ["only text and images", [{ type: "audio" }]],
+  ["only text, images and documents", [{ type: "audio" }]],
+  ["each document", [{ type: "document", source: { type: "url", value: "https://example.com/a.pdf" } }]],
   ["each image", [{ type: "image", source: { type: "url", value: "blob:x" } }]],
   ["not a PNG", [{ type: "image", source: { type: "data", value: "aGk=", mimeType: "text/plain" } }]],
 ])("a message that cannot be taken ends the run with: %s", async (cause, content) => {

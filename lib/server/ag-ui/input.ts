@@ -1,4 +1,4 @@
-import { type ImageInput, toContent } from "../../core/values/input.js";
+import { type FileInput, type ImageInput, toContent } from "../../core/values/input.js";
 import { isObject, type Json, type JsonObject } from "../../core/values/json.js";
 import type { ContentPart, TextPart } from "../../core/values/message.js";
 import { refusal } from "../http.js";
@@ -68,10 +68,19 @@ export async function contentOf({ content }: ClientMessage): Promise<ContentPart
   return toContent(typeof content === "string" ? content : objectsIn(content, "content").map(partIn));
 }
 
-function partIn({ type, text, source }: JsonObject): TextPart | ImageInput {
+function partIn({ type, text, source, metadata }: JsonObject): TextPart | ImageInput | FileInput {
   if (type === "text" && typeof text === "string") return { type, text };
-  if (type !== "image") throw refusal(400, "unsupported", "A message can hold only text and images.");
   const { type: form, value, mimeType } = isObject(source) ? source : ({} as JsonObject);
+  if (type === "document") {
+    if (typeof value !== "string" || !(form === "data" || value.startsWith("data:")))
+      throw malformed("each document as base64 data");
+    return {
+      type: "file",
+      source: value,
+      name: isObject(metadata) ? String(metadata.filename ?? "") || undefined : undefined,
+    };
+  }
+  if (type !== "image") throw refusal(400, "unsupported", "A message can hold only text, images and documents.");
   if (typeof value === "string") {
     if (form === "data" && typeof mimeType === "string") return { type, source: `data:${mimeType};base64,${value}` };
     if (form === "url" && /^(https?|data):/i.test(value)) return { type, source: value };
