@@ -27,7 +27,11 @@ if (!isInstalled("esbuild")) fail("Run this in a project that has esbuild instal
 
 const esbuild: typeof import("esbuild") = fromApp("esbuild");
 await esbuild.build({
-  entryPoints: [own("workspace/tools/match.worker.js"), own("workspace/shell/shell.worker.js")],
+  entryPoints: [
+    own("workspace/documents/document.worker.js"),
+    own("workspace/tools/match.worker.js"),
+    own("workspace/shell/shell.worker.js"),
+  ],
   entryNames: "[name]",
   alias: { "node:zlib": own("runtime/no-zlib.js") },
   bundle: true,

@@ -1,0 +1,58 @@
+import { messageOf } from "../../../core/values/errors.js";
+import type { Picture } from "../protocol.js";
+import { hasCanvas, LONGEST_SIDE, toJpeg } from "../shrink.js";
+import { pasteImages } from "./embedded.js";
+import { type OpenPdf, type Page, withPdf } from "./open.js";
+
+interface Surface {
+  canvas: OffscreenCanvas;
+  context: OffscreenCanvasRenderingContext2D | null;
+}
+
+/** PDF.js makes its canvases and filters with `document`, which a worker lacks. */
+class CanvasFactory {
+  create(width: number, height: number): Surface {
+    const canvas = new OffscreenCanvas(width, height);
+    return { canvas, context: canvas.getContext("2d", { willReadFrequently: true }) };
+  }
+  reset({ canvas }: Surface, width: number, height: number): void {
+    Object.assign(canvas, { width, height });
+  }
+  destroy(surface: Surface): void {
+    this.reset(surface, 0, 0);
+  }
+}
+
+const none = (): string => "none";
+class FilterFactory {
+  addFilter = none;
+  addHCMFilter = none;
+  addAlphaFilter = none;
+  addLuminosityFilter = none;
+  addKnockoutFilter = none;
+  addHighlightHCMFilter = none;
+  destroy = none;
+}
+
+/** For each page, its picture or why there is none. */
+export function drawPages(bytes: Uint8Array, numbers: readonly number[]): Promise<(Picture | string)[]> {
+  const options = hasCanvas() ? { CanvasFactory, FilterFactory } : {};
+  return withPdf(bytes, { ...options, maxImageSize: 100_000_000 }, async (open) => {
+    // unpdf installs its decoders for fax and JPEG 2000 scans when it is first asked for images, even of no page.
+    await open.unpdf.extractImages(open.pdf, 0).catch(none);
+    const pictures: (Picture | string)[] = [];
+    for (const number of numbers) pictures.push(await drawPage(open, number).catch(messageOf));
+    return pictures;
+  });
+}
+
+async function drawPage({ pdf, unpdf }: OpenPdf, number: number): Promise<Picture | string> {
+  const page: Page = await pdf.getPage(number);
+  const { width, height } = page.getViewport({ scale: 1 });
+  const viewport = page.getViewport({ scale: LONGEST_SIDE / Math.max(width, height) });
+  if (!hasCanvas()) return pasteImages(await unpdf.extractImages(pdf, number), viewport);
+  const canvas = new OffscreenCanvas(Math.ceil(viewport.width), Math.ceil(viewport.height));
+  // Drawing for display waits for animation frames, which a hidden tab does not get.
+  await page.render({ canvas: canvas as unknown as HTMLCanvasElement, viewport, intent: "print" }).promise;
+  return toJpeg(canvas);
+}

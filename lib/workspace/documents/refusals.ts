@@ -1,0 +1,18 @@
+// The limits, and the errors that say why a document cannot be read. A message follows the file's name.
+import { AgentError } from "../../core/values/errors.js";
+
+export const MB = 1024 * 1024;
+export const MAX_DOCUMENT_BYTES = 100 * MB;
+export const MAX_UNPACKED_BYTES = 500 * MB;
+
+export const refusal = (why: string): AgentError => new AgentError("invalid_input", why);
+export const damaged = (how: string): AgentError => refusal(`The file is damaged: ${how.replace(/\.$/, "")}.`);
+export const encrypted = (): AgentError =>
+  refusal("The file is encrypted with a password. Ask for a copy that is saved without one.");
+export const unpacksTooFar = (limit: number): AgentError =>
+  refusal(`The file is too large: it unpacks to more than the limit of ${limit / MB} MB.`);
+export const oldFormat = (ending: string): AgentError =>
+  new AgentError(
+    "unsupported",
+    `The file is in the old .${ending} format. Ask for a copy saved as .${ending}x or PDF.`,
+  );
