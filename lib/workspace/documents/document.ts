@@ -1,12 +1,12 @@
 // Reads PDF and Office files as text, and pages and photos as pictures of a size that models take.
 // The readers run in a worker, and load their optional packages on first use.
 import { bundledThreads } from "#bundled-threads";
-import { AgentError, messageOf } from "../../core/values/errors.js";
+import { AgentError } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
 import { workerPool } from "../worker-pool.js";
 import { documentKind, kindByName, type ReadableKind } from "./kind.js";
 import type { Jobs, Parsed, Reply, Request } from "./protocol.js";
-import { encrypted, MAX_DOCUMENT_BYTES, oldFormat, refusal } from "./refusals.js";
+import { about, encrypted, MAX_DOCUMENT_BYTES, oldFormat, refusal, tooLarge } from "./refusals.js";
 
 export { type DocumentKind, documentKind } from "./kind.js";
 
@@ -53,7 +53,7 @@ export async function parseDocument(bytes: Uint8Array, options: ReadDocumentOpti
 
 function readableKind(bytes: Uint8Array, name: string): ReadableKind | AgentError {
   if (!bytes.length) return refusal("The file is empty.");
-  if (bytes.length > MAX_DOCUMENT_BYTES) return refusal("The file is too large: the limit is 100 MB.");
+  if (bytes.length > MAX_DOCUMENT_BYTES) return tooLarge();
   const kind = documentKind(bytes, name);
   if (kind === "encrypted") return encrypted();
   if (kind === "doc" || kind === "xls" || kind === "ppt") return oldFormat(kind);
@@ -62,15 +62,6 @@ function readableKind(bytes: Uint8Array, name: string): ReadableKind | AgentErro
   if (named) return refusal(`The file is damaged or has the wrong ending: its content is not ${named}.`);
   return new AgentError("unsupported", "The file is not a PDF, DOCX, XLSX or PPTX file.");
 }
-
-const about = (name: string, cause: unknown): AgentError =>
-  new AgentError(
-    cause instanceof AgentError ? cause.code : "unexpected",
-    `Cannot read "${name}". ${messageOf(cause)}`,
-    {
-      cause,
-    },
-  );
 
 /** Runs one of the worker's jobs under the time limit. */
 export async function inWorker<Job extends keyof Jobs>(

@@ -31,7 +31,13 @@ function assemble(kind: ReadableKind, sections: readonly Section[]): Parsed {
     if (label) marks.push({ label, line: lines.push(`[${label}]`), isScanned });
     for (const line of text.split(/\r\n?|\n/)) for (const piece of wrap(line)) lines.push(piece);
   }
-  return { kind, text: lines.join("\n"), lines: lines.length, marks };
+  return {
+    kind,
+    text: lines.join("\n"),
+    lines: lines.length,
+    marks,
+    isPartial: sections.some(({ isPartial }) => isPartial),
+  };
 }
 
 const jobs: Jobs = { parse: async (bytes, kind) => assemble(kind, await READERS[kind](bytes)), drawPages, shrink };

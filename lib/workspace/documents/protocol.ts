@@ -8,6 +8,8 @@ export interface Section {
   readonly text: string;
   /** A PDF's page without text. */
   readonly isScanned?: boolean;
+  /** Some of what it shows is not in its text. */
+  readonly isPartial?: boolean;
 }
 
 /** Where a section's mark stands in the whole text. */
@@ -21,6 +23,8 @@ export interface Parsed {
   readonly kind: ReadableKind;
   readonly text: string;
   readonly lines: number;
+  /** Some of what it shows is not in its text. */
+  readonly isPartial: boolean;
   readonly marks: readonly Mark[];
 }
 

@@ -1,5 +1,5 @@
 // The limits, and the errors that say why a document cannot be read. A message follows the file's name.
-import { AgentError } from "../../core/values/errors.js";
+import { AgentError, messageOf } from "../../core/values/errors.js";
 
 export const MB = 1024 * 1024;
 export const MAX_DOCUMENT_BYTES = 100 * MB;
@@ -9,6 +9,7 @@ export const refusal = (why: string): AgentError => new AgentError("invalid_inpu
 export const damaged = (how: string): AgentError => refusal(`The file is damaged: ${how.replace(/\.$/, "")}.`);
 export const encrypted = (): AgentError =>
   refusal("The file is encrypted with a password. Ask for a copy that is saved without one.");
+export const tooLarge = (): AgentError => refusal(`The file is too large: the limit is ${MAX_DOCUMENT_BYTES / MB} MB.`);
 export const unpacksTooFar = (limit: number): AgentError =>
   refusal(`The file is too large: it unpacks to more than the limit of ${limit / MB} MB.`);
 export const oldFormat = (ending: string): AgentError =>
@@ -16,3 +17,9 @@ export const oldFormat = (ending: string): AgentError =>
     "unsupported",
     `The file is in the old .${ending} format. Ask for a copy saved as .${ending}x or PDF.`,
   );
+
+/** The same error, with the file's name. */
+export function about(name: string, cause: unknown): AgentError {
+  const code = cause instanceof AgentError ? cause.code : "unexpected";
+  return new AgentError(code, `Cannot read "${name}". ${messageOf(cause)}`, { cause });
+}

@@ -14,10 +14,15 @@ export async function toJpeg(canvas: OffscreenCanvas): Promise<Picture> {
 /** Makes an image fit every provider. It takes a browser's decoders. */
 export async function shrink(bytes: Uint8Array): Promise<Picture> {
   if (!hasCanvas()) {
-    const why = "Models take images of up to 3.75 MB and 8,000 pixels a side, and only a browser can shrink this one.";
-    throw new AgentError("unsupported", `The image is too large. ${why}`);
+    const limits = "Models take PNG, JPEG, GIF and WebP of up to 3.75 MB and 8,000 pixels a side.";
+    throw new AgentError(
+      "unsupported",
+      `The image is too large or in another format, and only a browser can convert it. ${limits}`,
+    );
   }
-  const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>]));
+  const bitmap = await createImageBitmap(new Blob([bytes as Uint8Array<ArrayBuffer>])).catch(() => {
+    throw new AgentError("unsupported", "The image is damaged, or in a format that this browser cannot decode.");
+  });
   const scale = Math.min(1, LONGEST_SIDE / Math.max(bitmap.width, bitmap.height));
   const canvas = new OffscreenCanvas(Math.ceil(bitmap.width * scale), Math.ceil(bitmap.height * scale));
   const context = canvas.getContext("2d") as OffscreenCanvasRenderingContext2D;

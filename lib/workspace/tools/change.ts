@@ -3,6 +3,7 @@
 import type { Tool } from "../../core/tool.js";
 import { AgentError } from "../../core/values/errors.js";
 import { clip } from "../../core/values/text.js";
+import { refuseToChangeDocument } from "../documents/files.js";
 import {
   decodeFile,
   decodingNote,
@@ -43,6 +44,7 @@ export function changing<Args extends { readonly file_path: string }>(
 
   async function prepare(input: Args): Promise<(Change & { path: string; diff: string }) | undefined> {
     const path = await files.locate(input.file_path, false);
+    await refuseToChangeDocument(files, path);
     const change = await plan(path, input);
     if (change.before === change.after) return undefined;
     return { ...change, path, diff: clip(unifiedDiff(path, change.before, change.after), MAX_DIFF_FOR_PEOPLE) };

@@ -31,10 +31,18 @@ describe.each(backends)("on %s", (_, create) => {
       fits: `${"x".repeat(63)}\n`.repeat(limit / 64),
     };
     const use = toolsOn(create(files));
-    const expected = { "d/bin": "binary file (3 B)", empty: "empty", big: "10 MB", d: "directory", no: "not found" };
+    const expected = {
+      "d/bin": "binary file (3 B)",
+      empty: "empty",
+      big: "cut at 20 KB",
+      d: "directory",
+      no: "not found",
+    };
     for (const [file_path, text] of Object.entries(expected)) expect(await use("read", { file_path })).toContain(text);
     expect(await use("read", { file_path: "fits", line_range: `${limit / 64}-` })).toMatch(/^163840: x{63}$/);
-    expect(await use("grep", { pattern: "^last" })).toBe("z:1: last\n[Skipped, over 10 MB: big]");
+    expect(await use("grep", { pattern: "^last" })).toBe(
+      "z:1: last\n[Skipped, over 10 MB: big]\n[Skipped, binary: d/bin]",
+    );
     expect(await use("grep", { pattern: "xx", path: "big" })).toBe("No matches found.\n[Skipped, over 10 MB: big]");
     expect(await use("edit", { ...edit("a", "b"), file_path: "d/bin" })).toContain("binary");
   });

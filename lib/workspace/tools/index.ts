@@ -2,6 +2,7 @@
 // its own.
 import type { Tool } from "../../core/tool.js";
 import { AgentError } from "../../core/values/errors.js";
+import { cachedParser } from "../documents/cache.js";
 import { checkOptions, type WorkspaceToolOptions } from "../options.js";
 import { commandRules } from "../rules/commands.js";
 import { guard } from "../rules/guard.js";
@@ -23,11 +24,12 @@ export function workspaceTools(workspace: Workspace, options: WorkspaceToolOptio
   checkOptions(options);
   const { needsApproval = true, read = true, write = true, exec = !workspace.exec } = options;
   const files = guard(workspace, options);
+  const parse = cachedParser();
   return [
-    read && readTool(files),
+    read && readTool(files, parse),
     write && writeTool(files, needsApproval, read),
     read && write && editTool(files, needsApproval),
-    read && grepTool(files),
+    read && grepTool(files, parse),
     read && findTool(files),
     read && lsTool(files),
     exec && bashTool(workspace, files, needsApproval, commandRules(options)),

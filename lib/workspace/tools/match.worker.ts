@@ -1,11 +1,13 @@
 // Runs a model's pattern, which may backtrack for ever, away from the page.
 import { parentPort } from "../../runtime/thread.js";
-import { decodeText } from "../encoding.js";
+import { decodeFile, decodingNote, toLf, wellFormed } from "../encoding.js";
+
+/** A string is matched whole. A file's bytes, or a document's text, are matched line by line. */
+export type Item = string | Uint8Array | { readonly text: string };
 
 export interface MatchRequest {
   readonly pattern: RegExp;
-  /** A string is matched whole. Bytes are a file, which is matched line by line. */
-  readonly items: readonly (string | Uint8Array)[];
+  readonly items: readonly Item[];
   readonly limit: number;
 }
 
@@ -16,19 +18,36 @@ export interface Match {
   readonly text: string;
 }
 
+export interface MatchReply {
+  readonly matches: Match[];
+  /** The items that are not text. */
+  readonly binary: number[];
+  /** On the items whose encoding is in doubt. */
+  readonly notes: [item: number, note: string][];
+}
+
 const MAX_LINE_LENGTH = 500;
 
-function findMatches({ pattern, items, limit }: MatchRequest): Match[] {
-  const matches: Match[] = [];
+function findMatches({ pattern, items, limit }: MatchRequest): MatchReply {
+  const reply: MatchReply = { matches: [], binary: [], notes: [] };
+  const decode = (bytes: Uint8Array, item: number): string => {
+    const file = decodeFile(bytes);
+    const note = file && decodingNote(file);
+    if (note) reply.notes.push([item, note]);
+    if (!file) reply.binary.push(item);
+    return toLf(wellFormed(file?.text ?? ""));
+  };
   for (const [item, content] of items.entries()) {
-    const lines = typeof content === "string" ? [content] : (decodeText(content) ?? "").split("\n");
+    const lines =
+      typeof content === "string" ? [content] : ("text" in content ? content.text : decode(content, item)).split("\n");
     if (lines.at(-1) === "") lines.pop();
     for (const [index, text] of lines.entries()) {
       const column = text.search(pattern);
-      if (column >= 0 && matches.push({ item, line: index + 1, text: around(text, column) }) >= limit) return matches;
+      if (column >= 0 && reply.matches.push({ item, line: index + 1, text: around(text, column) }) >= limit)
+        return reply;
     }
   }
-  return matches;
+  return reply;
 }
 
 /** Of a long line, such as one of minified code, the part that holds the match. */
@@ -39,5 +58,5 @@ function around(text: string, column: number): string {
   return `${start ? "…" : ""}${text.slice(start, end).replace(/\p{Surrogate}/gu, "")}${end < text.length ? "…" : ""}`;
 }
 
-const port = parentPort<Match[], MatchRequest>();
+const port = parentPort<MatchReply, MatchRequest>();
 port.listen((request) => port.post(findMatches(request)));

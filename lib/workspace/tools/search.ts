@@ -2,18 +2,20 @@ import { bundledThreads } from "#bundled-threads";
 import { type Tool, tool } from "../../core/tool.js";
 import { AgentError, messageOf } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
+import type { Parse } from "../documents/cache.js";
+import { searchedFiles } from "../documents/searched-files.js";
 import { anchorGlob, globToRegExp } from "../glob.js";
 import { type Guarded, inspect } from "../rules/guard.js";
 import { workerPool } from "../worker-pool.js";
 import { MAX_FILE_BYTES, READ_ONLY } from "./common.js";
-import type { Match, MatchRequest } from "./match.worker.js";
+import type { Item, Match, MatchReply, MatchRequest } from "./match.worker.js";
 import { Omissions, walk } from "./walk.js";
 
 const MAX_RESULTS = 100;
 /** For one batch, which a sound pattern gets through in milliseconds. */
 const MATCH_TIMEOUT_MS = 5000;
 
-const borrowMatcher = workerPool<MatchRequest, Match[]>(() => ({
+const borrowMatcher = workerPool<MatchRequest, MatchReply>(() => ({
   web: () => new Worker(new URL("./match.worker.js", import.meta.url), { type: "module" }),
   node: bundledThreads.match,
   file: "match.worker.js",
@@ -25,22 +27,29 @@ interface Search {
   readonly paths: AsyncIterable<string> | Iterable<string>;
   readonly batchSize: number;
   /** What to match for a path. */
-  load(path: string): string | Promise<Uint8Array>;
+  load(path: string): Item | Promise<Item>;
   describe(path: string, match: Match): string;
+  readonly omissions: Omissions;
 }
 
 /** Resolves to a line for each match, and stops one past the limit. */
-function search({ pattern, paths, batchSize, load, describe }: Search, signal: AbortSignal): Promise<string[]> {
+function search(
+  { pattern, paths, batchSize, load, describe, omissions }: Search,
+  signal: AbortSignal,
+): Promise<string[]> {
   return borrowMatcher(signal, async (worker) => {
     const found: string[] = [];
     const match = async (batch: readonly string[]): Promise<void> => {
       const items = await Promise.all(batch.map(load));
       // Large files go one at a time, so that the deadline measures the pattern and not their size.
-      const step = items.reduce((sum, { length }) => sum + length, 0) > MAX_FILE_BYTES ? 1 : batchSize;
+      const step = sizeOf(items) > MAX_FILE_BYTES ? 1 : batchSize;
       for (let at = 0; at < items.length && found.length <= MAX_RESULTS; at += step) {
         const request = { pattern, items: items.slice(at, at + step), limit: MAX_RESULTS + 1 - found.length };
-        for (const each of await withDeadline(worker.request(request)))
-          found.push(describe(batch[at + each.item] as string, each));
+        const { matches, binary, notes } = await withDeadline(worker.request(request), sizeOf(request.items));
+        const pathOf = (item: number): string => batch[at + item] as string;
+        for (const each of matches) found.push(describe(pathOf(each.item), each));
+        for (const item of binary) omissions.add("binary", pathOf(item));
+        for (const [item, note] of notes) omissions.warn(note, pathOf(item));
       }
     };
     await worker.request({ pattern, items: [], limit: 1 }); // So that its start does not count toward a deadline.
@@ -54,11 +63,15 @@ function search({ pattern, paths, batchSize, load, describe }: Search, signal: A
   });
 }
 
-function withDeadline(matches: Promise<Match[]>): Promise<Match[]> {
+const sizeOf = (items: readonly Item[]): number =>
+  items.reduce((sum, item) => sum + (typeof item === "object" && "text" in item ? item.text : item).length, 0);
+
+function withDeadline(matches: Promise<MatchReply>, size: number): Promise<MatchReply> {
+  const limit = MATCH_TIMEOUT_MS * Math.max(1, Math.floor(size / MAX_FILE_BYTES));
   return new Promise((resolve, reject) => {
     const advice = "Simplify it, and avoid nested repeats such as (a+)+.";
-    const timer = timeout(MATCH_TIMEOUT_MS, () =>
-      reject(new AgentError("timeout", `The pattern timed out after ${MATCH_TIMEOUT_MS} ms. ${advice}`)),
+    const timer = timeout(limit, () =>
+      reject(new AgentError("timeout", `The pattern timed out after ${limit} ms. ${advice}`)),
     );
     matches.then(resolve, reject).then(timer.clear);
   });
@@ -89,12 +102,12 @@ function compile(pattern: string, flags: string): RegExp {
 
 const PATH = { type: "string", description: "Where to search. Default: the root" } as const;
 
-export const grepTool = (files: Guarded): Tool =>
+export const grepTool = (files: Guarded, parse: Parse): Tool =>
   tool({
     ...READ_ONLY,
     name: "grep",
     label: "Search in files",
-    description: `Searches the lines of a file, or of all files under a folder. Returns up to ${MAX_RESULTS} matches as "file:line: text".`,
+    description: `Searches the lines of a file, or of all files under a folder, with PDF and Office files. Returns up to ${MAX_RESULTS} matches as "file:line: text".`,
     input: {
       type: "object",
       properties: {
@@ -108,18 +121,11 @@ export const grepTool = (files: Guarded): Tool =>
       const pattern = compile(input.pattern, input.case_insensitive ? "i" : "");
       const start = await inspect(files, input.path ?? "");
       const omissions = new Omissions();
-      const load = async (path: string): Promise<Uint8Array> => {
-        try {
-          if (((await files.stat(path))?.size ?? 0) <= MAX_FILE_BYTES) return await files.read(path);
-          omissions.add("over 10 MB", path);
-        } catch {
-          omissions.add("unreadable", path);
-        }
-        return new Uint8Array();
-      };
+      const { load, cite } = searchedFiles(files, parse, omissions, signal);
       const paths = start.type === "file" ? [start.path] : filesIn(walk(files, start.path, omissions, signal));
-      const describe = (path: string, { line, text }: Match): string => `${path}:${line}: ${text}`;
-      return report(await search({ pattern, paths, batchSize: 32, load, describe }, signal), "matches", omissions);
+      const describe = (path: string, { line, text }: Match): string => `${path}:${line}: ${cite(path, line)}${text}`;
+      const found = await search({ pattern, paths, batchSize: 32, load, describe, omissions }, signal);
+      return report(found, "matches", omissions);
     },
   });
 
@@ -148,7 +154,10 @@ export const findTool = (files: Guarded): Tool =>
       const omissions = new Omissions();
       const paths = filesIn(walk(files, start, omissions, signal, input.pattern.split("/")));
       const load = (path: string): string => path.slice(start ? start.length + 1 : 0).normalize();
-      const found = await search({ pattern, paths, batchSize: 1024, load, describe: (path) => path }, signal);
+      const found = await search(
+        { pattern, paths, batchSize: 1024, load, describe: (path) => path, omissions },
+        signal,
+      );
       return report(found, "files", omissions);
     },
   });

@@ -4,12 +4,20 @@ import type { FileEntry } from "../workspace.js";
 
 /** Folders that would fill any list of results with files that are not the user's. */
 const BULKY = [".git", "node_modules"];
+/** For each reason. The rest are counted. */
+const MAX_NAMED = 100;
 
 /** What a walk left out, so that the model does not take silence for absence. */
 export class Omissions {
   readonly #byReason = new Map<string, string[]>();
 
   add(reason: string, path: string): void {
+    this.warn(`Skipped, ${reason}`, path);
+  }
+
+  /** For a file that was searched, but perhaps not well. */
+  warn(note: string, path: string): void {
+    const reason = note.replace(/^\[|\.?\]$/g, "");
     const paths = this.#byReason.get(reason) ?? [];
     paths.push(path);
     this.#byReason.set(reason, paths);
@@ -17,8 +25,8 @@ export class Omissions {
 
   notes(): string[] {
     return Array.from(this.#byReason, ([reason, paths]) => {
-      const more = paths.length > 3 ? ` and ${paths.length - 3} more` : "";
-      return `[Skipped, ${reason}: ${paths.slice(0, 3).join(", ")}${more}]`;
+      const more = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : "";
+      return `[${reason}: ${paths.slice(0, MAX_NAMED).join(", ")}${more}]`;
     });
   }
 }

@@ -1,10 +1,13 @@
 import { latin1, viewOf } from "../kind.js";
 import { importFflate } from "../packages.js";
-import { damaged, encrypted, MAX_UNPACKED_BYTES, MB, oldFormat, refusal, unpacksTooFar } from "../refusals.js";
+import { damaged, encrypted, MAX_UNPACKED_BYTES, MB, oldFormat, unpacksTooFar } from "../refusals.js";
 
 /** Deflate expands about a thousandfold at most, so one step gives 16 MB at most. */
 export const INFLATE_STEP = 16_384;
 const IN_ZIP64 = 0xffffffff;
+
+const largerThanClaimed = (): Error =>
+  damaged(`it unpacks to more than it claims, and so may be too large for the limit of ${MAX_UNPACKED_BYTES / MB} MB`);
 
 interface Entry {
   readonly isStored: boolean;
@@ -36,9 +39,8 @@ export async function openZip(bytes: Uint8Array): Promise<Zip> {
       let left = size;
       const count = (piece: Uint8Array): void => {
         left -= piece.length;
-        if (left >= 0) return take(piece);
-        const limit = `the limit of ${MAX_UNPACKED_BYTES / MB} MB`;
-        throw refusal(`The file is damaged: it unpacks to more than it claims, and so may pass ${limit}.`);
+        if (left < 0) throw largerThanClaimed();
+        take(piece);
       };
       const inflate = new Inflate(count);
       for (let at = 0; at < packed.length; at += INFLATE_STEP) {

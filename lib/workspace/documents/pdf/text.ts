@@ -29,13 +29,13 @@ export function readPdf(bytes: Uint8Array): Promise<Section[]> {
     for (let number = 1; number <= open.pdf.numPages; number++) {
       const content = await readPage(open, number, budget).catch((cause: unknown) => {
         failures.push(cause);
-        return { text: `[This page is damaged: ${messageOf(cause)}]` };
+        return { text: `[This page is damaged: ${messageOf(cause)}]`, isPartial: true };
       });
       pages.push({ label: `Page ${number}`, ...content });
     }
     if (failures.length === pages.length) throw failures[0] ?? new Error("it has no pages");
     const notes = await notesOnFile(open);
-    return notes.length ? [{ text: notes.join("\n") }, ...pages] : pages;
+    return notes.length ? [{ text: notes.join("\n"), isPartial: true }, ...pages] : pages;
   });
 }
 
@@ -44,13 +44,18 @@ async function readPage({ pdf, unpdf }: OpenPdf, number: number, budget: { pages
   const { items } = await page.getTextContent();
   const text = layOut(items.filter((item) => "str" in item));
   const notes = new Set(((await page.getAnnotations()) as Annotation[]).flatMap(describe));
+  const annotations = notes.size;
   if (!text) notes.add("[This page has no text. It is a scanned image, a drawing or blank.]");
   else if ((text.match(/[\p{Co}\ufffd]|[^\P{Cc}\n\t]/gu)?.length ?? 0) > text.length / 5)
     notes.add("[A font on this page does not say which letters it draws, so the text is garbled.]");
   else if (text.length < STAMP_LENGTH && budget.pages-- > 0 && (await hasImage(page, await unpdf.getResolvedPDFJS())))
     notes.add("[This page also has an image, which may be a scan. What it shows is not in the text.]");
   page.cleanup();
-  return { text: [text, ...notes].filter(Boolean).join("\n"), isScanned: !text };
+  return {
+    text: [text, ...notes].filter(Boolean).join("\n"),
+    isScanned: !text,
+    isPartial: !!text && notes.size > annotations,
+  };
 }
 
 async function hasImage(
