@@ -8,7 +8,7 @@ const LAYERS = [
   ["runtime"],
   ["core"],
   ["text", "stores", "sessions", "workspace"],
-  ["engines", "page", "plugins", "react", "testing"],
+  ["data", "engines", "page", "plugins", "react", "testing"],
   ["ai-sdk", "remote", "standalone", "ui"],
   ["element", "server"],
 ];

@@ -1,0 +1,91 @@
+import type { Cell } from "../formats/grid.js";
+import { readDate } from "./dates.js";
+import { readNumber, unitOf } from "./numbers.js";
+
+/** No value, in any column. */
+export const NULL_MARKER = /^(?:NULL|null|\\N|#?N\/A|n\/a)$/;
+/** No value among numbers or dates. Among text, "NA" may be Namibia. */
+export const BLANK_MARKER = /^(?:null|\\N|#?n[./]?a\.?|nan|nat|none|nil|#nv|k\.\s?a\.|\p{Sc}?\s*[-–—]+\s*\p{Sc}?|\.+|\?)$/iu;
+
+/** Digits that a number would lose: a leading zero, more than 15 of them, or a phone number's plus. */
+const CODE = /^(?:0\d+|-?\d{16,}|\+\d{9,})$/;
+const PLAIN = /^-?(?:0|[1-9]\d{0,14})(?:\.(?:\d\d?|\d{4,}))?$/;
+const MAX_REMEMBERED = 5000;
+
+/** What a cell could be. A cell that reads two ways is `either`. */
+export type Kind =
+  | "blank"
+  | "text"
+  | "code"
+  | "number"
+  | "point"
+  | "comma"
+  | "either mark"
+  | "date"
+  | "dmy"
+  | "mdy"
+  | "either order";
+
+export function kindOf(text: string): Kind {
+  if (PLAIN.test(text)) return text.includes(".") ? "point" : "number";
+  if (!text || BLANK_MARKER.test(text)) return "blank";
+  if (!/[\d０-９]/.test(text)) return "text";
+  if (CODE.test(text)) return "code";
+  const [dmy, mdy] = [readDate(text, "dmy"), /^\d{4}/.test(text) ? null : readDate(text, "mdy")];
+  if (dmy && mdy !== undefined) return mdy === null || dmy === mdy ? "date" : "either order";
+  if (dmy || mdy) return dmy ? "dmy" : "mdy";
+  const [point, comma] = [readNumber(text, "."), readNumber(text, ",")];
+  if (point === undefined) return comma === undefined ? "text" : "comma";
+  if (comma === undefined) return "point";
+  return point === comma ? "number" : "either mark";
+}
+
+/** What all the cells of one column could be. */
+export class Profile {
+  readonly units = new Set<string>();
+  /** Whether some number has more decimals than money does. */
+  isFine = false;
+  /** Whether some text mixes letters and digits, as A300 does. */
+  hasMixedCodes = false;
+  hasShortYears = false;
+  readonly #tallies = new Map<Kind, { count: number; readonly example: string }>();
+  /** Most columns repeat their values, and a date is slow to read. */
+  readonly #seen = new Map<string, { count: number }>();
+
+  get isEmpty(): boolean {
+    return this.#tallies.size === 0;
+  }
+
+  add(cell: Cell): void {
+    if (cell === "") return;
+    const text = String(cell);
+    const isRemembering = typeof cell === "string" && this.#seen.size < MAX_REMEMBERED;
+    let tally = isRemembering ? this.#seen.get(text) : undefined;
+    if (!tally) {
+      const kind = typeof cell === "number" ? "number" : kindOf(text);
+      if (!this.#tallies.has(kind)) this.#tallies.set(kind, { count: 0, example: text });
+      tally = this.#tallies.get(kind) as { count: number };
+      if (isRemembering) this.#seen.set(text, tally);
+      this.#study(text, kind);
+    }
+    tally.count++;
+  }
+
+  count(...kinds: Kind[]): number {
+    return kinds.reduce((sum, kind) => sum + (this.#tallies.get(kind)?.count ?? 0), 0);
+  }
+
+  example(kind: Kind): string {
+    return this.#tallies.get(kind)?.example ?? "";
+  }
+
+  #study(text: string, kind: Kind): void {
+    if (kind === "text") this.hasMixedCodes ||= /^[A-Za-z][A-Za-z-]*\d[\w -]*$|^\d+[A-Za-z]$|^\d+-\d+$/.test(text);
+    else if (kind === "dmy" || kind === "mdy" || kind === "either order") this.hasShortYears ||= !/\d{4}/.test(text);
+    else if (kind !== "blank" && kind !== "code" && kind !== "date") {
+      this.isFine ||= /[.,]\d{5}|e-/i.test(text);
+      const unit = /[^\d\s.,-]/.test(text) && unitOf(text);
+      if (unit) this.units.add(unit);
+    }
+  }
+}

@@ -1,0 +1,3 @@
+import { serveQueries } from "./engine/serve.js";
+
+serveQueries();
