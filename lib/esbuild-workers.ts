@@ -28,12 +28,15 @@ if (!isInstalled("esbuild")) fail("Run this in a project that has esbuild instal
 const esbuild: typeof import("esbuild") = fromApp("esbuild");
 await esbuild.build({
   entryPoints: [
+    own("data/sql.worker.js"),
     own("workspace/documents/document.worker.js"),
     own("workspace/tools/match.worker.js"),
     own("workspace/shell/shell.worker.js"),
   ],
   entryNames: "[name]",
   alias: { "node:zlib": own("runtime/no-zlib.js") },
+  // sql.js asks for these only in Node.
+  external: ["node:fs", "node:crypto"],
   bundle: true,
   minify: true,
   format: "esm",

@@ -50,7 +50,7 @@ export function queryRunner(files: Guarded, limitMs: number): Runner {
         worker.request({ type: "run", owner, job }, (message) => {
           if (message.type === "running")
             timer = timeout(limitMs, () => halt.abort(new AgentError("invalid_input", tooSlow)));
-          else if (message.type === "ran") timer?.cancel();
+          else if (message.type === "ran") timer?.clear();
           else if (message.type === "find" || message.type === "piece")
             serve(message).then(
               (value) => worker.post({ type: "answer", value }),
@@ -65,7 +65,7 @@ export function queryRunner(files: Guarded, limitMs: number): Runner {
     } catch (error) {
       throw halt.signal.aborted ? halt.signal.reason : error;
     } finally {
-      timer?.cancel();
+      timer?.clear();
       stopListening();
     }
   }

@@ -7,4 +7,5 @@ export const bundledThreads: typeof none.bundledThreads = {
   document: () => new Worker(new URL("./documents/document.worker.js", import.meta.url), { execArgv: [] }),
   match: () => new Worker(new URL("./tools/match.worker.js", import.meta.url), { execArgv: [] }),
   shell: () => new Worker(new URL("./shell/shell.worker.js", import.meta.url), { execArgv: [] }),
+  sql: () => new Worker(new URL("../data/sql.worker.js", import.meta.url), { execArgv: [] }),
 };

@@ -6,7 +6,8 @@ import { type DateOrder, readDate } from "./dates.js";
 import { type DecimalMark, readNumber } from "./numbers.js";
 import { BLANK_MARKER, NULL_MARKER, type Profile } from "./profile.js";
 
-const POSTCODE_OR_PHONE = /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)$/i;
+const POSTCODE_OR_PHONE =
+  /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)$/i;
 const IDENTIFIER = /(?:^|[^a-z])(?:id|code|sku|ref|no|nr|ip|version|account)\.?$/i;
 const MAX_REMEMBERED = 5000;
 
@@ -35,9 +36,14 @@ export function columnOf(name: string, profile: Profile, habits: Habits, readAs:
   const dates = profile.count("date", "dmy", "mdy", "either order");
   const [texts, codes] = [profile.count("text"), profile.count("code")];
   if (dates > texts + numbers + codes) return dateColumn(name, profile, habits, readAs.date_order);
-  const isCode = POSTCODE_OR_PHONE.test(name) || (texts > 0 && IDENTIFIER.test(name)) || (!fractions && (codes > 0 || profile.hasMixedCodes));
-  if (numbers > 0 && numbers >= texts + dates && numbers >= codes && !isCode) return numberColumn(name, profile, habits, readAs.decimal);
-  const isMixed = numbers > 0 && texts > 0 && !POSTCODE_OR_PHONE.test(name) && !IDENTIFIER.test(name) && numbers * 10 >= texts;
+  const isCode =
+    POSTCODE_OR_PHONE.test(name) ||
+    (texts > 0 && IDENTIFIER.test(name)) ||
+    (!fractions && (codes > 0 || profile.hasMixedCodes));
+  if (numbers > 0 && numbers >= texts + dates && numbers >= codes && !isCode)
+    return numberColumn(name, profile, habits, readAs.decimal);
+  const isMixed =
+    numbers > 0 && texts > 0 && !POSTCODE_OR_PHONE.test(name) && !IDENTIFIER.test(name) && numbers * 10 >= texts;
   const mixed = `Warning: "${name}" is text, since it mixes numbers with values such as ${JSON.stringify(profile.example("text").slice(0, 40))}. A sum of it is not reliable.`;
   const read = (cell: Cell): Value => (cell === "" || NULL_MARKER.test(String(cell)) ? null : String(cell));
   return { name, type: "text", label: "text", read, notes: () => (isMixed ? [mixed] : []) };
@@ -55,11 +61,21 @@ function numberColumn(name: string, profile: Profile, habits: Habits, chosen: De
     const readings = `${example} was read as ${readNumber(example, mark)}, but may be ${readNumber(example, other)}`;
     notes.push(`Warning: "${name}" is ambiguous: ${readings}. For that, pass read_as: [{"decimal":"${other}"}].`);
   }
-  if (points && commas) notes.push(`Warning: "${name}" mixes decimal marks, as in ${profile.example("point")} and ${profile.example("comma")}.`);
+  if (points && commas)
+    notes.push(
+      `Warning: "${name}" mixes decimal marks, as in ${profile.example("point")} and ${profile.example("comma")}.`,
+    );
   if (units.length > 1) notes.push(`Warning: "${name}" mixes the units ${units.join(", ")}, which were not converted.`);
-  const details = [mark === "," && (commas || example) ? "decimal comma" : "", ...units.map((unit) => (unit === "%" ? "5% is 0.05" : unit))];
+  const details = [
+    mark === "," && (commas || example) ? "decimal comma" : "",
+    ...units.map((unit) => (unit === "%" ? "5% is 0.05" : unit)),
+  ];
   const label = ["number", ...details.filter(Boolean)].join(", ");
-  return strictColumn({ name, type: "number", label }, notes, (text) => readNumber(text, mark) ?? readNumber(text, other));
+  return strictColumn(
+    { name, type: "number", label },
+    notes,
+    (text) => readNumber(text, mark) ?? readNumber(text, other),
+  );
 }
 
 function dateColumn(name: string, profile: Profile, habits: Habits, chosen: DateOrder | undefined): Column {

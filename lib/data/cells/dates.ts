@@ -3,10 +3,15 @@
 export type DateOrder = "dmy" | "mdy" | "ymd";
 
 const LOCALES = "en en-GB de de-AT fr es it pt nl sv da nb fi pl cs sk hu ro tr el ru uk id".split(" ");
-const TIME = /(?:^|T|,?\s+(?:(?:at|um|à)\s+)?)(\d\d?)(?::|h(?=\d))(\d\d)(?::(\d\d)([.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?|Uhr)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?$/i;
+const TIME =
+  /(?:^|T|,?\s+(?:(?:at|um|à)\s+)?)(\d\d?)(?::|h(?=\d))(\d\d)(?::(\d\d)([.,]\d+)?)?\s*(?:([ap])\.?\s?m\.?|Uhr)?\s*(Z|UTC|GMT|(?:UTC|GMT)?[+-]\d\d(?::?\d\d)?)?$/i;
 const NUMERIC = /^(\d{1,4})\s?([-/.年년])\s?(\d\d?)\s?(?:\2|[月월])\s?(\d{1,4})[.日일]?$/;
 
-const fold = (word: string): string => word.normalize("NFD").replace(/[\p{M}.]/gu, "").toLowerCase();
+const fold = (word: string): string =>
+  word
+    .normalize("NFD")
+    .replace(/[\p{M}.]/gu, "")
+    .toLowerCase();
 const two = (value: number | string): string => String(value).padStart(2, "0");
 
 let names: Map<string, number> | undefined;
@@ -25,7 +30,8 @@ function calendarNames(): Map<string, number> {
       }
     }
   };
-  for (const month of ["long", "short"] as const) for (const day of [undefined, "numeric"] as const) learn("month", { month, day });
+  for (const month of ["long", "short"] as const)
+    for (const day of [undefined, "numeric"] as const) learn("month", { month, day });
   for (const weekday of ["long", "short"] as const) learn("weekday", { weekday });
   names = found;
   return found;
@@ -35,7 +41,9 @@ function isoDate(yearText: string, month: number, day: number): string | undefin
   if (yearText.length !== 2 && yearText.length !== 4) return undefined;
   const year = Number(yearText) + (yearText.length === 4 ? 0 : Number(yearText) < 50 ? 2000 : 1900);
   if (year < 1000 || month < 1 || month > 12 || day < 1) return undefined;
-  return day > 28 && day > new Date(Date.UTC(year, month, 0)).getUTCDate() ? undefined : `${year}-${two(month)}-${two(day)}`;
+  return day > 28 && day > new Date(Date.UTC(year, month, 0)).getUTCDate()
+    ? undefined
+    : `${year}-${two(month)}-${two(day)}`;
 }
 
 function readDay(text: string, order: DateOrder): string | undefined {
@@ -44,13 +52,19 @@ function readDay(text: string, order: DateOrder): string | undefined {
   if (first.length === 4 || order === "ymd") return isoDate(first, Number(second), Number(third));
   // 1.2.10 is a version.
   if (mark === "." && third.length < 4 && first.length + second.length < 4) return undefined;
-  return order === "dmy" ? isoDate(third, Number(second), Number(first)) : isoDate(third, Number(first), Number(second));
+  return order === "dmy"
+    ? isoDate(third, Number(second), Number(first))
+    : isoDate(third, Number(first), Number(second));
 }
 
 function readNamedDay(text: string): string | undefined {
-  if (!/^\D*\d{1,4}\D+\d{1,4}\D*$/.test(text) || !/\p{L}{3}/u.test(text) || /[^\p{L}\p{M}\d\s.,/'º-]/u.test(text)) return undefined;
-  const words = fold(text.replaceAll(".", " ").replace(/(?<=\d)(st|nd|rd|th|er|º)(?!\p{L})/giu, "")).match(/\p{L}+/gu) ?? [];
-  const months = words.filter((word) => !/^(de|del|of|the|den|г|р|года)$/.test(word)).map((word) => calendarNames().get(word));
+  if (!/^\D*\d{1,4}\D+\d{1,4}\D*$/.test(text) || !/\p{L}{3}/u.test(text) || /[^\p{L}\p{M}\d\s.,/'º-]/u.test(text))
+    return undefined;
+  const words =
+    fold(text.replaceAll(".", " ").replace(/(?<=\d)(st|nd|rd|th|er|º)(?!\p{L})/giu, "")).match(/\p{L}+/gu) ?? [];
+  const months = words
+    .filter((word) => !/^(de|del|of|the|den|г|р|года)$/.test(word))
+    .map((word) => calendarNames().get(word));
   const month = months.findLast(Boolean);
   if (!month || months.includes(undefined)) return undefined;
   const [first = "", second = ""] = text.match(/\d+/g) ?? [];

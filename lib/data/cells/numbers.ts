@@ -3,7 +3,10 @@
 export type DecimalMark = "." | ",";
 
 const CODES = Intl.supportedValuesOf("currency").join("|");
-const UNIT = new RegExp(`[A-Z]{0,2}\\p{Sc}|(?<!\\p{L})(?:${CODES}|[kK]r\\.?|zł|Kč|Ft|lei|S?Fr\\.|Rs\\.?|Rp|руб\\.?|TL)(?!\\p{L})|[円元%]`, "u");
+const UNIT = new RegExp(
+  `[A-Z]{0,2}\\p{Sc}|(?<!\\p{L})(?:${CODES}|[kK]r\\.?|zł|Kč|Ft|lei|S?Fr\\.|Rs\\.?|Rp|руб\\.?|TL)(?!\\p{L})|[円元%]`,
+  "u",
+);
 
 /** Groups are of three digits, or in India of two before the last. */
 const grouped = (marks: string, decimal: string): RegExp =>
@@ -20,7 +23,10 @@ export const unitOf = (text: string): string | undefined => UNIT.exec(text)?.[0]
 export function readNumber(text: string, mark: DecimalMark): number | undefined {
   if (mark === "." && PLAIN.test(text)) return Number(text);
   if (text.length > 60 || !/[\d０-９]/.test(text)) return undefined;
-  let rest = text.normalize("NFKC").replace(/[\u200e\u200f]/g, "").replace(/[−–—]/g, "-");
+  let rest = text
+    .normalize("NFKC")
+    .replace(/[\u200e\u200f]/g, "")
+    .replace(/[−–—]/g, "-");
   // NFKC would turn 10³ into 103.
   if (/\p{No}/u.test(text)) return undefined;
   const unit = /[^\d\s.,-]/.test(rest) ? unitOf(rest) : undefined;

@@ -5,7 +5,8 @@ import { readNumber, unitOf } from "./numbers.js";
 /** No value, in any column. */
 export const NULL_MARKER = /^(?:NULL|null|\\N|#?N\/A|n\/a)$/;
 /** No value among numbers or dates. Among text, "NA" may be Namibia. */
-export const BLANK_MARKER = /^(?:null|\\N|#?n[./]?a\.?|nan|nat|none|nil|#nv|k\.\s?a\.|\p{Sc}?\s*[-–—]+\s*\p{Sc}?|\.+|\?)$/iu;
+export const BLANK_MARKER =
+  /^(?:null|\\N|#?n[./]?a\.?|nan|nat|none|nil|#nv|k\.\s?a\.|\p{Sc}?\s*[-–—]+\s*\p{Sc}?|\.+|\?)$/iu;
 
 /** Digits that a number would lose: a leading zero, more than 15 of them, or a phone number's plus. */
 const CODE = /^(?:0\d+|-?\d{16,}|\+\d{9,})$/;
@@ -14,17 +15,7 @@ const MAX_REMEMBERED = 5000;
 
 /** What a cell could be. A cell that reads two ways is `either`. */
 export type Kind =
-  | "blank"
-  | "text"
-  | "code"
-  | "number"
-  | "point"
-  | "comma"
-  | "either mark"
-  | "date"
-  | "dmy"
-  | "mdy"
-  | "either order";
+  "blank" | "text" | "code" | "number" | "point" | "comma" | "either mark" | "date" | "dmy" | "mdy" | "either order";
 
 export function kindOf(text: string): Kind {
   if (PLAIN.test(text)) return text.includes(".") ? "point" : "number";

@@ -8,7 +8,8 @@ import { findHeader, type Header, uniqueNames } from "./header.js";
 import { type Kind, kindOf, Profile } from "./profile.js";
 import { Totals, totalsLabel } from "./totals.js";
 
-const FOOTNOTE = /^(?:[*#©]|(?:source|quelle|notes?|generated|exported|printed|created|page|end of)\b|\(?\d+ (?:rows|records))/i;
+const FOOTNOTE =
+  /^(?:[*#©]|(?:source|quelle|notes?|generated|exported|printed|created|page|end of)\b|\(?\d+ (?:rows|records))/i;
 const MAX_LISTED_COLUMNS = 100;
 
 export interface Table {
@@ -62,7 +63,7 @@ function survey(grid: Grid, header: Header, findsTotals: boolean): Survey {
   eachRow(grid, header, (row, number) => {
     const [first] = row;
     const isLone = isWide && !row[1] && typeof first === "string" && row.every((cell, at) => !at || cell === "");
-    const isApart = footnotes.length > 0 || row.length === 1 || number > last + 1;
+    const isApart = footnotes.length > 0 || (row.length === 1 && !grid.isSparse) || number > last + 1;
     if (isLone && kindOf(first) === "text" && (isApart || FOOTNOTE.test(first))) return void footnotes.push(row);
     if (footnotes.length) {
       for (const line of footnotes) add(line);
@@ -72,15 +73,25 @@ function survey(grid: Grid, header: Header, findsTotals: boolean): Survey {
     if (label) labels.push(row.map((cell) => (cell === label ? cell : "")));
     add(row, label);
     last = number;
+    if (grid.isSparse) return;
     if (row.length < named) short.push(number);
-    else if (named && row.length > header.cells.length && row.slice(header.cells.length).some((cell) => cell !== "")) long.push(number);
+    else if (named && row.length > header.cells.length && row.slice(header.cells.length).some((cell) => cell !== ""))
+      long.push(number);
   });
   // A label says nothing against a column of numbers or dates, but it makes an empty one text.
   for (const row of labels) for (const [at, cell] of row.entries()) if (profiles[at]?.isEmpty) profiles[at].add(cell);
   const notes = [
-    footnotes.length && `Left out below the table: ${JSON.stringify(footnotes.map(([text]) => text).join(" / ").slice(0, 200))}.`,
-    long.length && `Warning: ${counted(long.length, "row")} with more fields than the header, first row ${long[0]}. Values there may be in the wrong column.`,
-    short.length && `Warning: ${counted(short.length, "row")} with fewer fields than the header, first row ${short[0]}.`,
+    footnotes.length &&
+      `Left out below the table: ${JSON.stringify(
+        footnotes
+          .map(([text]) => text)
+          .join(" / ")
+          .slice(0, 200),
+      )}.`,
+    long.length &&
+      `Warning: ${counted(long.length, "row")} with more fields than the header, first row ${long[0]}. Values there may be in the wrong column.`,
+    short.length &&
+      `Warning: ${counted(short.length, "row")} with fewer fields than the header, first row ${short[0]}.`,
   ];
   return { profiles, last, notes: notes.filter((note) => note !== 0) };
 }
@@ -96,7 +107,9 @@ function habitsOf(profiles: readonly Profile[], looksEuropean = false): Habits {
 }
 
 export function readTable(grid: Grid, readAs: ReadAs): Table {
-  const header: Header = grid.names ? { cells: grid.names, above: 0 } : findHeader(grid.head.map(trim), readAs.header_row);
+  const header: Header = grid.names
+    ? { cells: grid.names, above: 0 }
+    : findHeader(grid.head.map(trim), readAs.header_row);
   const findsTotals = !readAs.keep_totals;
   const { profiles, last, notes } = survey(grid, header, findsTotals);
   const places = [...profiles.keys()].filter((at) => (header.cells[at] ?? "") !== "" || !profiles[at]?.isEmpty);
@@ -127,8 +140,16 @@ export function readTable(grid: Grid, readAs: ReadAs): Table {
     });
     const listed = columns.slice(0, MAX_LISTED_COLUMNS).map(({ name, label }) => `"${name}" (${label})`);
     if (columns.length > listed.length) listed.push(`and ${columns.length - listed.length} more`);
-    const all = [...grid.notes, header.note, ...notes, ...totals.notes(), ...columns.flatMap((column) => column.notes())];
-    return [`${grid.format}, ${counted(count, "row")}. Columns: ${listed.join(", ")}.`, ...all.filter(Boolean)].join("\n");
+    const all = [
+      ...grid.notes,
+      header.note,
+      ...notes,
+      ...totals.notes(),
+      ...columns.flatMap((column) => column.notes()),
+    ];
+    return [`${grid.format}, ${counted(count, "row")}. Columns: ${listed.join(", ")}.`, ...all.filter(Boolean)].join(
+      "\n",
+    );
   }
 
   return { columns, isFine: profiles.some(({ isFine }) => isFine), read };

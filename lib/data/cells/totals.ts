@@ -36,7 +36,9 @@ export class Totals {
   takes(values: readonly Value[], label: string | undefined, row: number, isLast: boolean): boolean {
     const matches = values.flatMap((value, at) => {
       if (typeof value !== "number" || !value) return [];
-      return [[this.#overall[at], this.#sinceLast[at]].some((sum) => sum !== undefined && Math.abs(sum - value) < 0.011)];
+      return [
+        [this.#overall[at], this.#sinceLast[at]].some((sum) => sum !== undefined && Math.abs(sum - value) < 0.011),
+      ];
     });
     const hasText = values.some((value) => typeof value === "string" && value !== label);
     const hasGaps = values.includes(null);
@@ -48,7 +50,8 @@ export class Totals {
     if (isTotal) {
       this.#leftOut.push(`row ${row}${addsUp ? "" : " (which is not the sum of the rows above)"}`);
       this.#sinceLast = [];
-    } else if (label ? isBare || !hasText : this.#rows > 2 && addsUp && !matches.includes(false)) this.#doubtful.push(row);
+    } else if (label ? isBare || !hasText : this.#rows > 2 && addsUp && !matches.includes(false))
+      this.#doubtful.push(row);
     return isTotal;
   }
 
@@ -56,7 +59,8 @@ export class Totals {
     const [leftOut, doubtful] = [this.#leftOut, this.#doubtful];
     const advice = 'To keep totals, pass read_as: [{"keep_totals":true}].';
     return [
-      leftOut.length && `Left out ${counted(leftOut.length, "totals row")}: ${leftOut.slice(0, 5).join(", ")}. ${advice}`,
+      leftOut.length &&
+        `Left out ${counted(leftOut.length, "totals row")}: ${leftOut.slice(0, 5).join(", ")}. ${advice}`,
       doubtful.length &&
         `Warning: kept ${counted(doubtful.length, "row")} that may be totals, first row ${doubtful[0]}. If so, filter with WHERE, or a sum counts twice.`,
     ].filter((note) => note !== 0);

@@ -11,7 +11,9 @@ export function insertTable(database: Database, name: string, table: Table): str
   const width = table.columns.length;
   const insertOf = (rows: number): string =>
     `INSERT INTO ${name} VALUES ${Array(rows).fill(`(${Array(width).fill("?")})`)}`;
-  const columns = table.columns.map((column) => `${quote(column.name)} ${column.type === "number" ? "NUMERIC" : "TEXT"}`);
+  const columns = table.columns.map(
+    (column) => `${quote(column.name)} ${column.type === "number" ? "NUMERIC" : "TEXT"}`,
+  );
   const batchRows = Math.ceil(VALUES_AT_ONCE / width);
   database.run("BEGIN");
   try {

@@ -59,7 +59,9 @@ async function prepare(catalog: Catalog, text: string, { read_as = [] }: Job): P
       const name = /^no such table: (.+)$/s.exec(problem)?.[1];
       if (name === undefined) {
         const hint = problem.startsWith("no such column") ? " A name goes in double quotes, and text in single." : "";
-        throw new Error([`${problem.replace(/\.$/, "")}.${hint}`, ...catalog.inUse.map(({ reading }) => reading)].join("\n\n"));
+        throw new Error(
+          [`${problem.replace(/\.$/, "")}.${hint}`, ...catalog.inUse.map(({ reading }) => reading)].join("\n\n"),
+        );
       }
       if (tried.has(name)) throw new Error(`Put the path in double quotes: FROM "${name}".`);
       tried.add(name);

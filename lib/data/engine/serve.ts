@@ -68,7 +68,11 @@ export function serveQueries(): void {
     run(message.owner, message.job).then(
       (outcome) => port.post({ type: "done", outcome }),
       (error: unknown) =>
-        port.post({ type: "failed", problem: messageOf(error), isPackageMissing: hasCode(error, "missing_dependency") }),
+        port.post({
+          type: "failed",
+          problem: messageOf(error),
+          isPackageMissing: hasCode(error, "missing_dependency"),
+        }),
     );
   });
 }

@@ -1,6 +1,7 @@
 // Rewrites a query so that SQLite's two silent surprises cannot happen.
 
-const TOKEN = /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)|'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]|[/;]/g;
+const TOKEN =
+  /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)|'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]|[/;]/g;
 /** Of the same precedence as `/`, and spelled so that it can be found again in a column's name. */
 const EXACT_DIVISION = "*1.0e00/";
 
@@ -8,7 +9,9 @@ export const quote = (name: string): string => `\`${name.replaceAll("`", "``")}\
 
 /** In backticks, a misspelt column is an error, where in double quotes it is a string. And 1 / 2 becomes 0.5. */
 export function strictStatement(query: string): string {
-  const code = query.replace(TOKEN, (token) => (/^(--|\/\*)/.test(token) ? " " : token === ";" ? token : "?").repeat(token.length));
+  const code = query.replace(TOKEN, (token) =>
+    (/^(--|\/\*)/.test(token) ? " " : token === ";" ? token : "?").repeat(token.length),
+  );
   const end = code.includes(";") ? code.indexOf(";") : code.length;
   const hasEnded = /^[\s;]*$/.test(code.slice(end));
   if (!/^\s*(select|with|values)\b/i.test(code) || !hasEnded)
@@ -21,7 +24,8 @@ export function strictStatement(query: string): string {
 
 /** Whether the query can make a true value that is as small as rounding noise. */
 export const makesFractions = (statement: string): boolean =>
-  statement.includes(EXACT_DIVISION) || /\b(exp|pow|power|sin|cos|tan|ln|log|sqrt)\s*\(|\de-\d|\.\d{5}/i.test(statement);
+  statement.includes(EXACT_DIVISION) ||
+  /\b(exp|pow|power|sin|cos|tan|ln|log|sqrt)\s*\(|\de-\d|\.\d{5}/i.test(statement);
 
 /** SQLite names a column after its expression, which should read as the model wrote it. */
 export const asWritten = (column: string): string =>

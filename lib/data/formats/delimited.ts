@@ -56,14 +56,18 @@ export async function delimitedGrid(path: string, written: string, chosen: strin
 /** The one that splits the most rows into the same number of fields. */
 function guessSeparator(papa: Parser, sample: string): string {
   const [first = "", ...lines] = sample.split("\n", HEAD_ROWS).filter((line) => line.trim());
-  const isNumber = (line: string): boolean => (readNumber(line.trim(), ",") ?? readNumber(line.trim(), ".")) !== undefined;
+  const isNumber = (line: string): boolean =>
+    (readNumber(line.trim(), ",") ?? readNumber(line.trim(), ".")) !== undefined;
   if (!/[,;|\t]/.test(first) && lines.every(isNumber)) return NO_SEPARATOR;
   let best = { delimiter: NO_SEPARATOR, score: 0 };
   for (const delimiter of [...SEPARATORS, ...RARE_SEPARATORS]) {
     const config = { delimiter, newline: "\n", preview: HEAD_ROWS } as const;
     const { data } = papa.parse<string[]>(withoutPaddedQuotes(sample, delimiter), config);
     const widths = data.filter((row) => row.some((cell) => cell.trim())).map((row) => row.length);
-    const score = Math.max(0, ...widths.map((width) => (width > 1 ? widths.filter((each) => each === width).length : 0)));
+    const score = Math.max(
+      0,
+      ...widths.map((width) => (width > 1 ? widths.filter((each) => each === width).length : 0)),
+    );
     const isPlausible = SEPARATORS.includes(delimiter)
       ? (widths[0] ?? 0) > 1 || (score > 1 && score >= widths.length / 3)
       : !best.score && score > 1 && score === widths.length;

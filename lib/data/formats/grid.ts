@@ -13,6 +13,8 @@ export interface Grid {
   readonly names?: readonly string[];
   /** Whether the format hints at decimal commas and days before months. */
   readonly looksEuropean?: boolean;
+  /** Whether a row leaves out its last cells when they are empty. */
+  readonly isSparse?: boolean;
   /** Can be called again. A large file is parsed anew each time, which keeps its cells out of memory. */
   each(visit: (row: Cell[]) => void): void;
 }

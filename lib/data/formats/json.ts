@@ -23,13 +23,19 @@ export function jsonGrid(path: string, written: string, key: string | undefined)
   const arrays = isObject(value) ? arraysIn(value, "", MAX_DEPTH) : [];
   const keys = arrays.map(([name]) => `"${path}#${name}"`).join(", ");
   const records = arrays.filter(([, items]) => items.some((item) => item && typeof item === "object"));
-  const chosen = key === undefined ? records.sort((a, b) => b[1].length - a[1].length)[0] : arrays.find(([name]) => name === key);
-  if (chosen) return gridOfItems(`JSON, the array "${chosen[0]}"`, chosen[1], arrays.length > 1 ? [`Its arrays: ${keys}.`] : []);
+  const chosen =
+    key === undefined ? records.sort((a, b) => b[1].length - a[1].length)[0] : arrays.find(([name]) => name === key);
+  if (chosen)
+    return gridOfItems(`JSON, the array "${chosen[0]}"`, chosen[1], arrays.length > 1 ? [`Its arrays: ${keys}.`] : []);
   if (key !== undefined) throw new Error(`"${path}" has no array "${key}".${keys && ` It has: ${keys}.`}`);
   if (Array.isArray(value)) return gridOfItems("JSON", value, []);
   const entries = isObject(value) ? Object.entries(value) : [];
   const isKeyed = entries.length > 1 && entries.every(([, item]) => isObject(item));
-  return gridOfItems("JSON", isKeyed ? entries.map(([name, item]) => ({ _key: name, ...(item as JsonObject) })) : [value], []);
+  return gridOfItems(
+    "JSON",
+    isKeyed ? entries.map(([name, item]) => ({ _key: name, ...(item as JsonObject) })) : [value],
+    [],
+  );
 }
 
 function parseLines(path: string, text: string, wholeError: unknown): unknown[] {
@@ -58,7 +64,9 @@ function gridOfItems(format: string, items: unknown[], notes: string[]): Grid {
     if (typeof value === "string" || typeof value === "number") return value;
     if (value === null || value === undefined) return "";
     const isSwitch = typeof value === "boolean";
-    kinds.add(isSwitch ? "true and false are 1 and 0." : "Nested values are JSON text: use column ->> '$.key' or json_each.");
+    kinds.add(
+      isSwitch ? "true and false are 1 and 0." : "Nested values are JSON text: use column ->> '$.key' or json_each.",
+    );
     return isSwitch ? Number(value) : JSON.stringify(value);
   }
   if (items.length && items.every(Array.isArray)) {

@@ -1,6 +1,6 @@
 // This folder turns a file's bytes into a grid of cells, with one module for each format. What the cells mean is for
 // `cells/` to decide.
-import { decodeFile, wellFormed } from "../../workspace/encoding.js";
+import { decodeFile, decodingNote, encodingName, wellFormed } from "../../workspace/encoding.js";
 import type { ReadAs, Source } from "../protocol.js";
 import { delimitedGrid } from "./delimited.js";
 import type { Grid } from "./grid.js";
@@ -17,7 +17,7 @@ export async function openGrid({ path, part }: Source, bytes: Uint8Array, readAs
   const isJson = /\.(json|jsonl|ndjson)$/i.test(path) || /^\s*(\[\s*)?\{\s*"/.test(text);
   if (part !== undefined && !isJson) throw new Error(`"${path}" has no sheets. Leave out "#${part}".`);
   const grid = isJson ? jsonGrid(path, text, part) : await delimitedGrid(path, text, readAs.separator);
-  const note = file.encoding === "utf-8" ? undefined : `Decoded as ${file.encoding}.`;
+  const note = decodingNote(file) ?? (file.encoding !== "utf-8" && `Read as ${encodingName(file)}.`);
   if (note) grid.notes.add(note);
   return grid;
 }

@@ -1,5 +1,26 @@
-import type { Grid } from "./grid.js";
+import { readSheets, type Cell as SheetCell } from "../../workspace/documents/xlsx.js";
+import { type Cell, type Grid, gridOf } from "./grid.js";
 
-export async function sheetGrid(path: string, _bytes: Uint8Array, _name: string | undefined): Promise<Grid> {
-  throw new Error(`"${path}" cannot be read. Save it as CSV.`);
+function toCell(cell: SheetCell | undefined): Cell {
+  if (!cell) return "";
+  if (typeof cell.value === "boolean") return cell.text;
+  // A postcode is often a number with a format that pads it.
+  return typeof cell.value === "number" && /^0\d[\d -]*$/.test(cell.text) && Number.isInteger(cell.value)
+    ? cell.text
+    : cell.value;
+}
+
+/** Without a `name`, the first sheet that shows anything. */
+export async function sheetGrid(path: string, bytes: Uint8Array, name: string | undefined): Promise<Grid> {
+  const sheets = await readSheets(bytes);
+  const all = sheets.map((each) => `"${path}#${each.name}"${each.isHidden ? " (hidden)" : ""}`).join(", ");
+  const sheet = sheets.find((each) =>
+    name === undefined
+      ? !each.isHidden && each.rows.length
+      : each.name.trim().toLowerCase() === name.trim().toLowerCase(),
+  );
+  if (!sheet)
+    throw new Error(`"${path}" has no sheet ${name === undefined ? "with values" : `"${name}"`}. It has: ${all}.`);
+  const rows = sheet.rows.map((row) => row.map(toCell));
+  return { ...gridOf(`sheet "${sheet.name}"`, rows, sheets.length > 1 ? [`Its sheets: ${all}.`] : []), isSparse: true };
 }
