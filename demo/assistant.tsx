@@ -1,19 +1,20 @@
 import { type ReactNode, useEffect } from "react";
-import type { Agent, Pending, Session } from "tabagent";
+import type { Agent, Message, Pending, Session } from "tabagent";
 import { Chat, type Labels } from "tabagent/ui";
+import { keepAttached } from "./agent/attach.js";
 import { lacksKey } from "./agent/connection.js";
 import { isForOtherFiles } from "./agent/files.js";
 import { TOUR_PROMPT } from "./agent/tour.js";
 import type { Kit } from "./agent/use-agent.js";
 import { openSession } from "./route.js";
+import { SavedFiles } from "./saved-files.js";
 import { updateSettings, useSettings } from "./settings.js";
 
 const LABELS: Partial<Labels> = {
   greeting: "What shall we work on?",
-  intro: "There are sample files to try. Add your own under Files, or type / for commands.",
+  intro: "There are sample files to try. Drop in your own PDFs, Office files and tables, or type / for commands.",
   placeholder: "Ask about your files",
   placeholderRunning: "Steer the agent while it works",
-  cannotAttach: "Only images can be attached. Add {name} under Files.",
   edit: "Edit and fork",
   editSend: "Fork and send",
 };
@@ -22,12 +23,13 @@ interface AssistantProps {
   agent: Agent;
   id: string;
   session: Session | undefined;
+  messages: readonly Message[];
   kit: Kit;
   onChooseModel(): void;
 }
 
 /** The library's chat, with the demo's words, commands and settings. */
-export function Assistant({ agent, id, session, kit, onChooseModel }: AssistantProps): ReactNode {
+export function Assistant({ agent, id, session, messages, kit, onChooseModel }: AssistantProps): ReactNode {
   const { stream, formatting } = useSettings();
   const isTour = kit.connection.kind === "tour";
   useIgnoreStrayDrops();
@@ -47,6 +49,7 @@ export function Assistant({ agent, id, session, kit, onChooseModel }: AssistantP
       labels={LABELS}
       suggestions={isTour ? [TOUR_PROMPT] : ["What is in my files?", TOUR_PROMPT]}
       whyNotAllow={whyNotAllow}
+      onAttach={(file) => keepAttached(kit, file)}
       raw={formatting === "raw"}
       header={false}
       autoFocus
@@ -63,6 +66,7 @@ export function Assistant({ agent, id, session, kit, onChooseModel }: AssistantP
         </label>
       }
     >
+      <SavedFiles messages={messages} workspace={kit.files.workspace} />
       {isTour && (
         <p className="dock-note">
           This tour is scripted: no model is running. The loop, the tools and the files are real.

@@ -17,7 +17,8 @@ export interface Settings {
 
 const KEY = "tabagent-demo";
 const DEFAULTS: Settings = {
-  instructions: "You help with the user's files. Read a file before you change it. Be brief.",
+  instructions:
+    "You help with the user's files. Read a file before you change it. When you answer from a document, cite its name and the page, slide or heading. Use SQL for counts and totals over tables. Be brief.",
   tools: {},
   mcpServers: [],
   overflow: "eviction",

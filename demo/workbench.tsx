@@ -82,7 +82,14 @@ function Layout({ kit, isCurrent }: { kit: Kit; isCurrent: boolean }): ReactNode
             />
           ))}
         </div>
-        <Assistant agent={agent} id={id} session={chat.session} kit={kit} onChooseModel={chooseModel} />
+        <Assistant
+          agent={agent}
+          id={id}
+          session={chat.session}
+          messages={chat.messages}
+          kit={kit}
+          onChooseModel={chooseModel}
+        />
         <Notice />
       </main>
       {panel && isWide && (

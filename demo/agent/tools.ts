@@ -9,6 +9,8 @@ export const TOOLS: Readonly<Record<string, string>> = {
   ls: "List a folder",
   grep: "Search in files",
   find: "Find files",
+  sql: "Query tables with SQL",
+  chart: "Draw charts",
   bash: "Simulated shell",
   notebook_read: "Read a notebook",
   notebook_edit: "Edit a notebook",

@@ -36,7 +36,24 @@ const FIXED = `Done. \`trip/budget.md\` now matches the receipts:
 | Hotel | 285 | 315 |
 | Total | 655 | 685 |
 
-My words were scripted, but the tools were real: open **Files** to see the change, then reload the page.`;
+Here is where the money went.`;
+
+const CHART: Line = {
+  text: FIXED,
+  calls: [
+    {
+      name: "chart",
+      input: {
+        type: "bar",
+        title: "Spending by item",
+        query: 'SELECT item AS Item, sum(eur) AS EUR FROM "trip/receipts.csv" GROUP BY item ORDER BY 2 DESC',
+      },
+    },
+  ],
+};
+
+const END =
+  "My words were scripted, but the tools were real, and the chart's numbers came from a query. Open **Files** to see the change, then reload the page.";
 
 const OFF_SCRIPT =
   "This tour is scripted, so I can't answer that. Choose a model at the top to ask your own questions.";
@@ -44,7 +61,7 @@ const OFF_SCRIPT =
 function lineAfter({ name, error }: ToolMessage): Line {
   if (error === "denied") return { text: "I left the file as it was. That ends the scripted tour." };
   if (error) return { text: "That did not work, and a scripted tour cannot improvise. Start a new chat to try again." };
-  return name === "read" ? EDIT : { text: FIXED };
+  return name === "read" ? EDIT : name === "edit" ? CHART : { text: END };
 }
 
 function nextReply(messages: readonly Message[]): ScriptedReply {

@@ -1,5 +1,6 @@
 import { useMemo } from "react";
 import { type Agent, createAgent, type Engine, type Plugin, textOf } from "tabagent";
+import { dataTools } from "tabagent/data";
 import { indexedDbStore } from "tabagent/indexeddb";
 import {
   instructionFiles,
@@ -79,6 +80,8 @@ function freshSamples(workspace: Workspace): Plugin {
 export function useAgent({ connection, engine, files: { workspace }, host }: Kit): Agent {
   const { instructions, tools: chosen, overflow, mcpServers } = useSettings();
   const mcp = useMcp(mcpServers);
+  // Kept while the settings change, so that a large table is not loaded again.
+  const tableTools = useMemo(() => dataTools(workspace), [workspace]);
   return useMemo(() => {
     const allowed = ({ name }: { readonly name: string }): boolean => isOn(name, chosen, connection);
     const delegate = subagent({
@@ -94,12 +97,12 @@ export function useAgent({ connection, engine, files: { workspace }, host }: Kit
       engine,
       store,
       instructions,
-      tools: [...workspaceTools(workspace), delegate].filter(allowed),
+      tools: [...workspaceTools(workspace), ...tableTools, delegate].filter(allowed),
       plugins: [...host.plugins.filter(allowed), ...mcp, inspector(connection)],
       maxSteps: 40,
       onMaxSteps: "pause",
       trimTo: 0.7,
       compaction: overflow === "compaction",
     });
-  }, [connection, engine, workspace, host, instructions, chosen, overflow, mcp]);
+  }, [connection, engine, workspace, tableTools, host, instructions, chosen, overflow, mcp]);
 }

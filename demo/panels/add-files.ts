@@ -1,14 +1,20 @@
 import type { Workspace } from "tabagent/workspace";
+import { observable } from "../observable.js";
+
+/** Rises with each file that the person adds, here or in the chat. */
+export const additions = observable(0);
 
 export const join = (folder: string, name: string): string => (folder ? `${folder}/${name}` : name);
 
-/** A name that is taken gets a number, so that nothing is overwritten. */
-export async function addFile(workspace: Workspace, folder: string, file: File): Promise<void> {
+/** Gives the new path. A name that is taken gets a number, so that nothing is overwritten. */
+export async function addFile(workspace: Workspace, folder: string, file: File): Promise<string> {
   let path = join(folder, file.name);
   for (let copy = 2; await workspace.stat(path); copy++) {
     path = join(folder, file.name.replace(/(?<=.)(\.[^.]*)?$/, ` (${copy})$1`));
   }
   await workspace.write(path, new Uint8Array(await file.arrayBuffer()));
+  additions.set(additions.get() + 1);
+  return path;
 }
 
 /** Adds what was dropped, folders included. */

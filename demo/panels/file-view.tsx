@@ -1,32 +1,12 @@
 import { type ReactNode, useState } from "react";
-import { decodeText, type Workspace } from "tabagent/workspace";
+import type { Workspace } from "tabagent/workspace";
 import { IconButton } from "../ui/buttons.js";
 import { Code } from "../ui/code.js";
 import { download } from "../ui/download.js";
 import { formatBytes } from "../ui/format.js";
 import { attempt } from "../ui/notice.js";
 import { useLoaded } from "../use-loaded.js";
-
-const LARGEST_SHOWN = 10_000_000;
-
-interface Preview {
-  readonly size?: number;
-  readonly text?: string;
-  readonly imageURL?: string;
-  readonly note?: string;
-}
-
-async function previewOf(workspace: Workspace, path: string): Promise<Preview> {
-  const size = (await workspace.stat(path))?.size;
-  if (size && size > LARGEST_SHOWN) return { size, note: "Too large to show." };
-  const bytes = await workspace.read(path);
-  if (/\.(png|jpe?g|gif|webp)$/i.test(path))
-    return { size, imageURL: URL.createObjectURL(new Blob([bytes as BlobPart])) };
-  const text = decodeText(bytes);
-  return text === undefined ? { size, note: "A binary file." } : { size, text };
-}
-
-const release = ({ imageURL }: Preview): unknown => imageURL && URL.revokeObjectURL(imageURL);
+import { type Preview, previewOf, release } from "./preview.js";
 
 interface FileViewProps {
   workspace: Workspace;
@@ -38,8 +18,8 @@ interface FileViewProps {
 export function FileView({ workspace, path, version, onDelete }: FileViewProps): ReactNode {
   const [confirming, setConfirming] = useState(false);
   const preview = useLoaded(() => previewOf(workspace, path), [workspace, path, version], release);
-  const { size, text, imageURL, note }: Preview =
-    preview instanceof Error ? { note: preview.message } : (preview ?? {});
+  const { size, text, rows, imageURL, note }: Preview =
+    preview instanceof Error ? { note: preview.message } : (preview ?? { note: "Reading…" });
 
   const name = path.slice(path.lastIndexOf("/") + 1);
   return (
@@ -60,9 +40,24 @@ export function FileView({ workspace, path, version, onDelete }: FileViewProps):
           {confirming ? "Delete for good" : "Delete"}
         </button>
       </div>
+      {note && <p className="hint">{note}</p>}
+      {rows && (
+        <div className="table-preview" tabIndex={0}>
+          <table aria-label={name}>
+            <tbody>
+              {rows.map((cells, row) => (
+                <tr key={row}>
+                  {cells.map((cell, column) => (
+                    <td key={column}>{cell}</td>
+                  ))}
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
       {text !== undefined && <Code>{text}</Code>}
       {imageURL && <img src={imageURL} alt={name} />}
-      {note && <p className="hint">{note}</p>}
     </div>
   );
 }

@@ -4,7 +4,7 @@ import { PickButton } from "../ui/buttons.js";
 import { Icon } from "../ui/icon.js";
 import { attempt } from "../ui/notice.js";
 import { useLoaded } from "../use-loaded.js";
-import { addDropped, addFile, join } from "./add-files.js";
+import { addDropped, addFile, additions, join } from "./add-files.js";
 import { FileView } from "./file-view.js";
 
 interface FilesProps {
@@ -22,7 +22,7 @@ export const FilesPanel = memo(({ files: { workspace, place, folder: picked }, v
     setFile(undefined);
   };
   useEffect(() => show(""), [workspace]);
-  const listing = useLoaded(() => workspace.list(folder), [workspace, folder, version, edits]) ?? [];
+  const listing = useLoaded(() => workspace.list(folder), [workspace, folder, version, edits, additions.use()]) ?? [];
 
   const change = (work: () => Promise<unknown>): Promise<void> =>
     attempt(work).then(() => setEdits((count) => count + 1));

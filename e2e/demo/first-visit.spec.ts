@@ -45,6 +45,9 @@ test("the tour streams, thinks, reads in parallel, asks, and edits a real file, 
   await demo.button("Allow once").click();
   await expect(page.getByRole("complementary")).toContainText("Total: 685");
   await expect(page.getByRole("cell", { name: "685" })).toBeVisible();
+  await expect(page.getByRole("img", { name: "Spending by item" })).toBeVisible();
+  const spending = page.getByRole("table", { name: "Spending by item" }).getByRole("row");
+  await expect(spending).toHaveText(["ItemEUR", "Hotel315", "Flights240", "Food130"]);
   await expect(demo.button("Stop")).toBeHidden();
   await demo.ask("What is the capital of Peru?", "This tour is scripted");
   expect(urls.filter((url) => !url.startsWith(`${site}/dist-demo/`))).toEqual([]);

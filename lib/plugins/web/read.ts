@@ -1,4 +1,5 @@
 import { AgentError } from "../../core/values/errors.js";
+import { documentKind } from "../../workspace/documents/kind.js";
 import { decode } from "./charset.js";
 import type { Download } from "./download.js";
 
@@ -13,8 +14,21 @@ const HTML = /^(text\/html|application\/xhtml\+xml)$/;
 const TEXT = /^text\/|[/+-](json|ndjson|xml|javascript|ecmascript|yaml|toml|sh|sql)$/;
 const UNKNOWN = /^$|\/octet-stream$/;
 
-/** A download as text for a model: HTML as Markdown, and other text as it is. */
+/** A download as text for a model: HTML as Markdown, a document by its reader, and other text as it is. */
 export async function read({ url, contentType, bytes, truncated }: Download, signal?: AbortSignal): Promise<Reading> {
+  // Servers often give a document the wrong type, so its content decides.
+  if (documentKind(bytes, new URL(url).pathname)) {
+    if (truncated) {
+      const limit = `the limit of ${bytes.length} bytes (maxBytes)`;
+      throw new AgentError("unsupported", `${url} is a document over ${limit}, and a part of one cannot be read.`);
+    }
+    const { readDocument } = await import("../../workspace/documents/document.js");
+    const { text, isScanned } = await readDocument(bytes, { name: url, signal });
+    return {
+      text,
+      warning: isScanned ? "[This PDF is a scan. It has no text, and its pictures were not read.]" : undefined,
+    };
+  }
   const type = contentType.split(/[;,]/, 1).join().trim().toLowerCase();
   const mayBeText = HTML.test(type) || TEXT.test(type) || UNKNOWN.test(type);
   const decoded = mayBeText && (await decode(bytes, contentType, truncated));

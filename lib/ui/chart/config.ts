@@ -20,7 +20,8 @@ export function configOf(data: ChartData, looks: Looks): ChartConfiguration {
   const font = { family: looks.fontFamily };
   // Long names read better beside their bars, as long as each has room for a line.
   const isSideways = type === "bar" && rows.length <= 12 && labels.some((label) => label.length > 10);
-  const hasNumericX = type === "scatter" ? rows.every(([x]) => x === null || numberOf(x) !== null) : type === "line" && isUneven(rows);
+  const hasNumericX =
+    type === "scatter" ? rows.every(([x]) => x === null || numberOf(x) !== null) : type === "line" && isUneven(rows);
   const axis = (title: string | undefined): object => ({
     title: { display: !!title, text: title, color: looks.text, font },
     ticks: { color: looks.text, font },
@@ -34,7 +35,11 @@ export function configOf(data: ChartData, looks: Looks): ChartConfiguration {
     ticks: { color: looks.text, font, callback: (index: number | string) => shortened(labels[Number(index)] ?? "") },
   };
   // With no separators, since these are often years.
-  const numbers = { ...axis(columns[0]), type: "linear", ticks: { color: looks.text, font, format: { useGrouping: false } } };
+  const numbers = {
+    ...axis(columns[0]),
+    type: "linear",
+    ticks: { color: looks.text, font, format: { useGrouping: false } },
+  };
   const across = hasNumericX ? numbers : categories;
   const values = axis(columns.length === 2 ? columns[1] : undefined);
   const scales = isSideways ? { x: values, y: across } : { x: across, y: values };
