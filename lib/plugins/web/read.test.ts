@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { webFetch } from "tabagent/web";
 import { expect, test } from "vitest";
+import { docxOf, pdfOf } from "../../../e2e/support/tools/small-documents.ts";
 import { offline, PUBLIC_ADDRESS, readBack, use } from "../../../e2e/support/tools/web.ts";
 
 const bytes = (text) => Buffer.from(text, "latin1");
@@ -185,6 +186,16 @@ test("a long page comes in parts, each of which gives the call for the next, and
   expect(parts.join("")).toBe(whole);
   expect(parts.filter((part) => part.length > 101 || !part.isWellFormed())).toEqual([]);
   await expect(use(tool, { url: "https://example.com/", offset: 9999 })).rejects.toThrow(/past the end/);
+});
+
+test("a document is read whatever type the server gives it, unless it was cut", async () => {
+  const pdf = pdfOf("One", "Two");
+  for (const type of ["application/pdf", "text/html", ""])
+    expect(await readBack(pdf, type)).toMatch(/\[Page 2\]\s+Two/);
+  expect(await readBack(docxOf("A memo"), "application/octet-stream")).toContain("A memo");
+  await expect(readBack(pdf, "application/pdf", { maxBytes: 99 })).rejects.toThrow(/over the limit of 99 bytes/);
+  const { get } = offline(() => new Response(pdfOf("")));
+  expect((await get("https://example.com/a.pdf")).content).toContain("is a scan");
 });
 
 test("a binary file is named as such", async () => {
