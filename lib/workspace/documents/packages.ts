@@ -28,7 +28,9 @@ export async function importNumfmt(): Promise<Numfmt> {
 
 export async function importUnpdf(): Promise<Unpdf> {
   try {
-    return await import("unpdf");
+    const unpdf = await import("unpdf");
+    await unpdf.getResolvedPDFJS();
+    return unpdf;
   } catch (cause) {
     throw missing("unpdf", cause);
   }

@@ -169,5 +169,8 @@ function styled(run: Element, text: string): string {
   if (isSet(run, "rPr", "vanish")) return `[Hidden: ${text}]`;
   if (isSet(run, "rPr", "strike") || isSet(run, "rPr", "dstrike")) return `~~${text}~~`;
   const position = setting(run, "rPr", "vertAlign");
-  return position === "superscript" ? `^(${text})` : position === "subscript" ? `_(${text})` : text;
+  // In half points. A smaller shift only lines text up.
+  const rise = Number(setting(run, "rPr", "position"));
+  if (position === "superscript" || rise >= 3) return `^(${text})`;
+  return position === "subscript" || rise <= -3 ? `_(${text})` : text;
 }

@@ -38,8 +38,7 @@ class FilterFactory {
 export function drawPages(bytes: Uint8Array, numbers: readonly number[]): Promise<(Picture | string)[]> {
   const options = hasCanvas() ? { CanvasFactory, FilterFactory } : {};
   return withPdf(bytes, { ...options, maxImageSize: 100_000_000 }, async (open) => {
-    // unpdf installs its decoders for fax and JPEG 2000 scans when it is first asked for images, even of no page.
-    await open.unpdf.extractImages(open.pdf, 0).catch(none);
+    open.unpdf.registerImageDecoders();
     const pictures: (Picture | string)[] = [];
     for (const number of numbers) pictures.push(await drawPage(open, number).catch(messageOf));
     return pictures;

@@ -3,6 +3,7 @@
 import { builtin } from "../../../runtime/builtin.js";
 import { importUnpdf, type Unpdf } from "../packages.js";
 import { encrypted } from "../refusals.js";
+import { addNewerMethods } from "./older-runtimes.js";
 import { checkUnpackedSize } from "./unpacked-size.js";
 
 export type Pdf = Awaited<ReturnType<Unpdf["getDocumentProxy"]>>;
@@ -16,6 +17,7 @@ export interface OpenPdf {
 }
 
 export async function withPdf<T>(bytes: Uint8Array, options: object, use: (open: OpenPdf) => Promise<T>): Promise<T> {
+  addNewerMethods();
   const unpdf = await importUnpdf();
   await checkUnpackedSize(bytes);
   const missingMaps = new Set<string>();
