@@ -2,7 +2,7 @@
 // Skills and templates are both kept so.
 import { AgentError, messageOf } from "../../core/values/errors.js";
 import { spawn } from "../../runtime/tasks.js";
-import { decodeText } from "../../workspace/encoding.js";
+import { decodeFile, decodingNote, toLf, wellFormed } from "../../workspace/encoding.js";
 import { joinPath, normalizePath } from "../../workspace/path.js";
 import type { FileEntry, Workspace } from "../../workspace/workspace.js";
 import { type Markdown, parseMarkdown } from "./front-matter.js";
@@ -47,10 +47,13 @@ export async function readFile(
   return workspace.read(path);
 }
 
+/** If the encoding is a guess, the body ends with a note that says so. */
 export async function toMarkdown(bytes: Uint8Array): Promise<Markdown> {
-  const text = decodeText(bytes);
-  if (text === undefined) throw new Error("It is not a text file.");
-  return parseMarkdown(text);
+  const file = decodeFile(bytes);
+  if (!file) throw new Error("It is not a text file.");
+  const markdown = await parseMarkdown(toLf(wellFormed(file.text)));
+  const note = decodingNote(file);
+  return note ? { ...markdown, body: `${markdown.body}\n\n${note}` } : markdown;
 }
 
 /** Each `name.md` in the folder, and each `name/${inner}` if `inner` is given. */

@@ -6,6 +6,11 @@ const PLAUSIBLE = 0.5;
 const CONVINCING = 0.75;
 /** By how many characters' worth another code page must beat Windows-1252, so that a few accents stay Western. */
 const LEAD = 0.9;
+/** Accented letters, as in a test of a keyboard, which are no word in any code page. */
+const ACCENTS_ONLY = /^[äöüßÄÖÜ ]*$|^[æøåÆØÅ ]*$|^[áéíóúñ ]*$|^[àâçéèê ]*$/;
+
+/** `ð`, `õ`, `ý` and `þ` in Windows-1252. */
+const TWIN_BYTES = [0xf0, 0xf5, 0xfd, 0xfe];
 
 const SIGNS = "€£¥¢§©®™°±²³µ¼½¾×÷«»‘’‚“”„–—…•·¿¡ºª´‰№،؛؟\xa0\xad";
 const WESTERN_LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœšž";
@@ -22,6 +27,8 @@ const everydaySets = new Map<CodePage, ReadonlySet<string>>();
 
 /** The likeliest code page of `sample`, as `sampleWords` gives it. Only plainly Western text is not doubtful. */
 export function detectCodePage(sample: Uint8Array): { page: CodePage; isDoubtful: boolean } {
+  if (ACCENTS_ONLY.test(fromCodePage(sample, WESTERN)))
+    return { page: WESTERN, isDoubtful: /\S{4}/.test(fromCodePage(sample, WESTERN)) };
   const evidence = sample.filter((byte) => byte > 0x7f).length;
   const western = scoreOf(sample, WESTERN);
   let best = { page: WESTERN, score: western };
@@ -29,11 +36,19 @@ export function detectCodePage(sample: Uint8Array): { page: CodePage; isDoubtful
     const score = scoreOf(sample, page);
     if (score > best.score) best = { page, score };
   }
+  // The letters of Icelandic and Estonian are those of Turkish and Hungarian, so a tie there is a real doubt.
+  const hasTwin = sample.some((byte) => TWIN_BYTES.includes(byte | 0x20));
   const lead = best.score - western;
   if (evidence > 1 && best.score >= PLAUSIBLE && lead > 0.04 && lead * evidence >= LEAD)
     return { page: best.page, isDoubtful: true };
-  return { page: WESTERN, isDoubtful: western < CONVINCING || (lead > 0.04 && evidence > 2) };
+  return {
+    page: WESTERN,
+    isDoubtful: western < CONVINCING || (hasTwin && isTied(sample, western)) || (lead > 0.04 && evidence > 2),
+  };
 }
+
+const isTied = (sample: Uint8Array, western: number): boolean =>
+  CODE_PAGES.some((page) => page !== WESTERN && page.script === "latin" && scoreOf(sample, page) >= western);
 
 function scoreOf(sample: Uint8Array, page: CodePage): number {
   let text: string;

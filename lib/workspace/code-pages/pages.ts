@@ -51,7 +51,8 @@ export const WESTERN: CodePage = {
     "àçèéíïòóúü",
   ],
   // Letters and signs that stand inside a word when the file is really Central European or Turkish.
-  unlikely: /[ìù](?=\p{L})|ø[íáìù]|(?<!\p{L})ð|þ(?!\p{L})|(?<=\p{L})[£¥¿¡¼¾¹³±¶](?=\p{L})|ã(?=[^oes\P{L}])/giu,
+  unlikely:
+    /[ìù](?=\p{L})|ø[íáìù]|(?<!\p{L})ð|ý(?!\p{L})|ý(?=\p{L}*ý)|õ(?![^\P{L}z])|(?<=\p{L})þ|(?<=\p{L})[£¥¿¡¼¾¹³±¶](?=\p{L})|ã(?=[^oes\P{L}])/giu,
 };
 
 /** Of readings that are equally likely, the earlier wins. */

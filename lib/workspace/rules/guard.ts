@@ -17,7 +17,8 @@ export interface Guarded extends Omit<Workspace, "id" | "resolve" | "exec"> {
   locate(path: string, isFolder?: boolean): Promise<string>;
   /** Runs `job` once no other tool is changing these files. */
   exclusively<T>(job: () => Promise<T>): Promise<T>;
-  append(path: string, data: Uint8Array): Promise<void>;
+  /** Text takes the encoding of the file. Resolves to a note if that was a guess. */
+  append(path: string, data: Uint8Array): Promise<string | undefined>;
   /** Rejects as `remove` would, and removes nothing. */
   checkRemove(path: string): Promise<void>;
 }

@@ -1,8 +1,11 @@
 import type { BufferEncoding, FileContent, FsStat, IFileSystem, InMemoryFs } from "just-bash/browser";
 import { newId } from "../../runtime/ids.js";
-import { decodeFile, encodeFile, type TextFormat } from "../encoding.js";
+import { encodeFile, encodingName, type TextFile, type TextFormat } from "../encoding.js";
+import { fromByteString, toByteString } from "./byte-string.js";
 import type { ShellFiles } from "./protocol.js";
+import type { Transcoder } from "./transcoder.js";
 
+type ByteString = Awaited<ReturnType<InMemoryFs["readFileBytes"]>>;
 type Encoding = BufferEncoding | { readonly encoding?: BufferEncoding | null } | undefined;
 
 const DEVICE = /^\/dev\/(?:null|zero|stdin|stdout|stderr)$/;
@@ -22,8 +25,8 @@ const kindOf = (type: string): Pick<FsStat, "isFile" | "isDirectory" | "isSymbol
 /** Paths that fold to the same text are one file on a disk that ignores case. */
 const fold = (path: string): string => path.normalize().toLowerCase();
 
-const isText = (options: Encoding): boolean =>
-  /^utf-?8$/.test((typeof options === "string" ? options : options?.encoding) ?? "utf8");
+const nameOf = (options: Encoding): string => (typeof options === "string" ? options : options?.encoding) ?? "utf8";
+const isText = (options: Encoding): boolean => /^utf-?8$/.test(nameOf(options));
 
 /**
  * The workspace as just-bash's `/`, so that a path means the same to the shell as to the other tools. The devices and
@@ -35,11 +38,12 @@ export function shellFileSystem(
   commands: readonly string[],
   scratch: InMemoryFs,
   failures: Set<string>,
+  transcoder: Transcoder,
 ): IFileSystem {
   const programs = new Set(commands.map((name) => `/usr/bin/${name}`));
   /** Of the files that were read as text, so that `sed -i` writes each back in its own encoding. */
   const formats = new Map<string, TextFormat>();
-  /** The binary files that were read as text, which turns some of their bytes into U+FFFD. */
+  /** The files whose reading as text turned some of their bytes into U+FFFD. */
   const garbled = new Set<string>();
   const absolute = (path: string): string => scratch.resolvePath("/", path);
   const isVirtual = (path: string): boolean => DEVICE.test(absolute(path)) || programs.has(absolute(path));
@@ -53,14 +57,50 @@ export function shellFileSystem(
   const read = async (path: string): Promise<Uint8Array> =>
     isVirtual(path) ? new Uint8Array() : files.read(absolute(path));
 
+  function decode(path: string, bytes: Uint8Array): TextFile | undefined {
+    const file = transcoder.decode(path, bytes);
+    if (file) {
+      const { text: _, ...format } = file;
+      formats.set(path, format);
+    } else garbled.add(path);
+    return file;
+  }
+
   async function readFile(path: string, encoding?: Encoding): Promise<string> {
     const bytes = await read(path);
-    const file = isText(encoding) && decodeFile(bytes);
-    if (file === undefined) garbled.add(absolute(path));
+    const file = isText(encoding) && decode(absolute(path), bytes);
     if (!file) return convert(bytes, undefined, (copy) => scratch.readFile(copy, encoding));
-    const { text, ...format } = file;
-    formats.set(absolute(path), format);
-    return text;
+    transcoder.inputs.push({ content: file.text, kind: "plain" });
+    return file.text;
+  }
+
+  async function readFileBytes(path: string): Promise<ByteString> {
+    const bytes = await read(path);
+    if (transcoder.isRaw) return toByteString(bytes) as unknown as ByteString;
+    const file = decode(absolute(path), bytes);
+    if (file?.hasStrayBytes) garbled.add(absolute(path));
+    return transcoder.enter(bytes, file) as unknown as ByteString;
+  }
+
+  function refuse(reason: string): never {
+    failures.add(reason);
+    throw new Error(reason);
+  }
+
+  /** `text` in the format that its file had, or else in UTF-8. */
+  function reencode(path: string, text: string, format: TextFormat): Uint8Array | undefined {
+    const bytes = encodeFile(text, format);
+    if (bytes) return bytes;
+    const name = encodingName(format);
+    if (format.isDoubtful) refuse(`"${path}" seems to be in ${name}, and cannot be saved in it with this change.`);
+    transcoder.notes.add(`${path.slice(1)}: [It becomes UTF-8, because ${name} cannot hold the new text.]`);
+    return undefined;
+  }
+
+  async function bytesOf(content: FileContent, encoding: Encoding): Promise<Uint8Array> {
+    if (typeof content !== "string") return content;
+    if (nameOf(encoding) === "binary") return transcoder.originalOf(content) ?? fromByteString(content);
+    return convert(content, encoding, (copy) => scratch.readFileBuffer(copy));
   }
 
   const store =
@@ -69,19 +109,20 @@ export function shellFileSystem(
       const path = absolute(given);
       if (DEVICE.test(path)) return;
       if (garbled.has(path) && typeof content === "string" && content.includes("\ufffd")) {
-        const reason = `"${path}" is a binary file, and changing it as text would damage it.`;
-        failures.add(reason);
-        throw new Error(reason);
+        const kind = formats.has(path) ? "has bytes that are not UTF-8" : "is a binary file";
+        refuse(`"${path}" ${kind}, and changing it as text would damage it.`);
       }
       const format = method === "write" && isText(encoding) && formats.get(path);
       formats.delete(path);
-      const kept = format && content && typeof content === "string" && encodeFile(content, format);
-      await files[method](path, kept || (await convert(content, encoding, (copy) => scratch.readFileBuffer(copy))));
+      const kept = format && content && typeof content === "string" && reencode(path, content, format);
+      const note = await files[method](path, kept || (await bytesOf(content, encoding)));
+      if (note) transcoder.notes.add(`${path.slice(1)}: ${note}`);
     };
 
   async function stat(path: string): Promise<FsStat> {
     const info = isVirtual(path) ? { type: "file", size: 0, modified: 0 } : await files.stat(absolute(path));
-    const { type, size, modified = 0 } = info ?? missing(path);
+    const { type, size: stored, modified = 0 } = info ?? missing(path);
+    const size = transcoder.overstatesSizes ? stored * 3 : stored;
     // There are no modes to store, so every script can be run. `cp` and `mv` replace no file without an identity.
     return { ...kindOf(type), mode: 0o755, size, mtime: new Date(modified), identity: absolute(path) };
   }
@@ -115,6 +156,7 @@ export function shellFileSystem(
 
   return {
     readFile,
+    readFileBytes,
     readFileBuffer: read,
     writeFile: store("write"),
     appendFile: store("append"),

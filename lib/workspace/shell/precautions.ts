@@ -1,5 +1,6 @@
 // Where just-bash differs from a real shell in a way that would cost someone a file.
 import type { CommandContext } from "just-bash/browser";
+import { withTextRead } from "./read-builtin.js";
 
 /** Runs before a command. Gives the arguments to run it with, or throws the reason that it must not run. */
 type Precaution = (args: string[], context: CommandContext) => string[] | Promise<string[]>;
@@ -42,8 +43,14 @@ async function backUp(args: string[], { fs, cwd }: CommandContext): Promise<stri
   return args;
 }
 
+/** A new shell has none of the repairs of this one. */
+const repairRead = (args: string[]): string[] =>
+  args.map((arg, at) => (args[at - 1] === "-c" ? withTextRead(arg) : arg));
+
 export const PRECAUTIONS: ReadonlyMap<string, Precaution> = new Map(
   Object.entries<Precaution>({
+    bash: repairRead,
+    sh: repairRead,
     cp: checkTransfer,
     find(args) {
       const end = args.findIndex((arg) => !isOperand(arg));

@@ -8,13 +8,18 @@ import { memoryWorkspace } from "../backends/memory.js";
 import { decodeText } from "../encoding.js";
 import { type CommandRules, mayRun } from "../rules/commands.js";
 import { shellFileSystem } from "./file-system.js";
+import { boundedYes, LIMITS, limitAdvice } from "./limits.js";
 import { PRECAUTIONS } from "./precautions.js";
 import type { FileCall, FromShell, Job, Outcome, ShellFiles, ToShell } from "./protocol.js";
-import { variableDecoder, withTextRead } from "./read-builtin.js";
+import { arrayDecoder, variableDecoder, withTextRead } from "./read-builtin.js";
+import { runCommand } from "./run-command.js";
+import { Transcoder } from "./transcoder.js";
 
 type JustBash = typeof import("just-bash/browser");
 type Answer = Extract<ToShell, { type: "answer" }>;
 type AskPage = (method: FileCall["method"], path: string, data?: Uint8Array) => Promise<unknown>;
+
+const MAX_NOTES = 20;
 
 export function serveShell(): void {
   const port = parentPort<FromShell, ToShell>();
@@ -47,17 +52,19 @@ async function run(justBash: JustBash, askPage: AskPage, job: Job): Promise<Outc
   const { command, cwd, timeoutMs, maxBytes, rules } = job;
   const names = justBash.getCommandNames();
   const failures = new Set<string>();
+  const transcoder = new Transcoder();
   const startedAt = Date.now();
   try {
     const bash = new justBash.Bash({
-      fs: shellFileSystem(filesFor(askPage, failures), names, new justBash.InMemoryFs(), failures),
+      fs: shellFileSystem(filesFor(askPage, failures), names, new justBash.InMemoryFs(), failures, transcoder),
       cwd: `/${cwd}`,
       env: { PATH: "/usr/bin", TMPDIR: "/dev/shm" },
       customCommands: [
-        ...(rules ? names : [...PRECAUTIONS.keys()]).map((name) => checked(justBash, name, rules)),
+        ...names.map((name) => checked(justBash, name, rules, transcoder)),
+        arrayDecoder,
         variableDecoder,
       ],
-      executionLimits: { maxExecutionTimeMs: timeoutMs },
+      executionLimits: { ...LIMITS, maxExecutionTimeMs: timeoutMs },
       // It patches the globals that this worker needs to reach its files.
       defenseInDepth: false,
     });
@@ -65,7 +72,13 @@ async function run(justBash: JustBash, askPage: AskPage, job: Job): Promise<Outc
     const timedOut = exitCode !== 0 && Date.now() - startedAt >= timeoutMs;
     const unreported = [...failures].filter((message) => !stderr.includes(message));
     const show = (output: string): string => readable(output).slice(0, maxBytes + 1);
-    const notes = unreported.map((message) => `bash: ${message}\n`).join("");
+    const advice = timedOut ? undefined : limitAdvice(stderr);
+    const lines = [
+      ...unreported.map((message) => `bash: ${message}`),
+      ...[...transcoder.notes].slice(0, MAX_NOTES),
+      advice,
+    ];
+    const notes = lines.map((line) => (line ? `${line}\n` : "")).join("");
     return { stdout: show(stdout), stderr: show(stderr + notes), exitCode, timedOut };
   } catch (error) {
     return { stdout: "", stderr: `bash: ${messageOf(error)}`, exitCode: 1, timedOut: false };
@@ -106,17 +119,23 @@ function filesFor(askPage: AskPage, failures: Set<string>): ShellFiles {
   };
 }
 
-/** Output that is not UTF-8, as from `cat` of a UTF-16 or Windows-1252 file, comes as one character a byte. */
+/** Output that is not UTF-8, as from `head -c` of a UTF-16 or Windows-1252 file, comes as one character a byte. */
 function readable(output: string): string {
   const isBytes = /^\xff\xfe|^\xfe\xff|[\x80-\x9f]/.test(output) && !/[\u0100-\uffff]/.test(output);
   return (isBytes && decodeText(Uint8Array.from(output, (char) => char.charCodeAt(0)))) || output;
 }
 
 /** Checks a command as it runs, which catches one that comes from a variable, a script, `xargs` or `find -exec`. */
-const checked = ({ defineCommand }: JustBash, name: string, rules: CommandRules | undefined): CustomCommand =>
+const checked = (
+  { defineCommand }: JustBash,
+  name: string,
+  rules: CommandRules | undefined,
+  transcoder: Transcoder,
+): CustomCommand =>
   defineCommand(name, async (given, context) => {
     const refuse = (reason: string, exitCode: number) => ({ stdout: "", stderr: `${name}: ${reason}\n`, exitCode });
-    if (!context.origCommand || (rules && !mayRun(rules, [name, ...given])))
+    const { origCommand } = context;
+    if (!origCommand || (rules && !mayRun(rules, [name, ...given])))
       return refuse("Permission denied: the workspace's rules do not allow this command", 126);
     let args: string[];
     try {
@@ -124,5 +143,6 @@ const checked = ({ defineCommand }: JustBash, name: string, rules: CommandRules 
     } catch (error) {
       return refuse(messageOf(error), 1);
     }
-    return context.origCommand(args);
+    if (name === "yes" && !args[0]?.startsWith("-")) return boundedYes(args);
+    return runCommand(name, args, context, () => origCommand(args), transcoder);
   });

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { memoryWorkspace, readText } from "tabagent/workspace";
 import { expect, test } from "vitest";
-import { toolsOn } from "../../../e2e/support/tools/workspace.ts";
+import { toolsOn } from "../../../../e2e/support/tools/workspace.ts";
 
 const outputs = [
   { output_type: "stream", name: "stdout", text: ["a\n", "b\n"] },
@@ -37,6 +37,30 @@ test("notebook_read shows cells with their outputs", async () => {
     "[Cell 0: markdown, id cell-2]\n# Title\n\n[Cell 1: code, id b]\nx\ny\n[Output]\na\nb\n" +
       "[Output]\n<Figure>\n(image/png, not shown)\n[Output]\n{\"n\":1}\n[Output]\nKeyError: 'k'\nline 1",
   );
+});
+
+test("notebook_read shows or names every form of an output, and attachments", async () => {
+  const rich = [
+    { "text/plain": "<IPython.core.display.HTML object>", "text/html": "<b>42</b>" },
+    { "text/plain": "x**3", "text/latex": "$x^3$" },
+    { "text/plain": "a b", "text/html": "<table>" },
+    { "text/plain": "<JSON object>", "application/json": ["a", 1] },
+  ].map((data) => ({ output_type: "display_data", data }));
+  const cells = [
+    { ...title, attachments: { "plan.png": {} } },
+    { ...code, outputs: rich },
+    { cell_type: "raw", source: "as is" },
+  ];
+  const said = await toolsOn(memoryWorkspace({ n: save(...cells) }))("notebook_read", { file_path: "n" });
+  for (const part of [
+    "(attachment plan.png",
+    "<b>42</b>",
+    "$x^3$",
+    "a b\n(text/html, not shown)",
+    '["a",1]',
+    "raw]\nas is",
+  ])
+    expect(said).toContain(part);
 });
 
 const added = { cell_type: "code", execution_count: null, id: "cell-3", metadata: {}, outputs: [], source: ["é"] };

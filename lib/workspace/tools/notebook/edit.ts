@@ -1,10 +1,11 @@
-import { type Tool, tool } from "../../core/tool.js";
-import { AgentError } from "../../core/values/errors.js";
-import type { Guarded } from "../rules/guard.js";
-import { changing, openText, revise } from "./change.js";
-import { FILE_PATH, linesOf } from "./common.js";
+import { type Tool, tool } from "../../../core/tool.js";
+import { AgentError } from "../../../core/values/errors.js";
+import type { Guarded } from "../../rules/guard.js";
+import { changing, openText, revise } from "../change.js";
+import { FILE_PATH, linesOf } from "../common.js";
 import { childrenAt, type Span, spaceBefore } from "./json-spans.js";
-import { joinSource, type Notebook, parseNotebook } from "./notebook-read.js";
+import { joinSource } from "./output.js";
+import { type Notebook, parseNotebook } from "./read.js";
 
 interface CellEdit {
   readonly file_path: string;
