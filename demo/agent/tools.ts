@@ -10,7 +10,7 @@ export const TOOLS: Readonly<Record<string, string>> = {
   grep: "Search in files",
   find: "Find files",
   sql: "Query tables with SQL",
-  chart: "Draw charts",
+  chart: "Make charts",
   bash: "Simulated shell",
   notebook_read: "Read a notebook",
   notebook_edit: "Edit a notebook",

@@ -77,4 +77,8 @@ function nextReply(messages: readonly Message[]): ScriptedReply {
 }
 
 /** No model: fixed replies that drive the real loop and the real tools. */
-export const tourEngine: Engine = scripted(({ messages }) => nextReply(messages), { delayMs: 35 });
+export const tourEngine: Engine = scripted(({ messages }) => nextReply(messages), {
+  delayMs: 35,
+  // In a small window, the tools alone would make the agent load a tokenizer to count them.
+  contextWindow: 128_000,
+});

@@ -15,7 +15,7 @@ let remote;
 let requests;
 
 const markdown = () =>
-  `URL: ${remote.url}/shop/page\nTitle: Prices\n\n[More](${remote.url}/shop/more)\n\n| Item | Cost |\n| --- | --- |\n| Café | €2 |`;
+  `URL: ${remote.url}/shop/page\nTitle: Prices\n\n![No description](${remote.url}/loaded)[More](${remote.url}/shop/more)\n\n| Item | Cost |\n| --- | --- |\n| Café | €2 |`;
 const get = (page, path, options) =>
   page.evaluate(([url, options]) => get(url, options), [remote.url + path, { ...LOOPBACK, ...options }]);
 
@@ -53,11 +53,12 @@ test.beforeEach(async ({ page }) => {
 });
 
 test("the bundle imports no Node module, and holds the converters back", () => {
-  const modulesOf = ({ moduleIds }) => moduleIds.join("\n");
+  // The document worker comes as assets, which list no modules.
+  const modulesOf = ({ moduleIds = [] }) => moduleIds.join("\n");
   expect(chunks.map(modulesOf).join()).not.toMatch(/node:|browser-external/);
   expect(chunks.map(modulesOf).join()).toMatch(/htmlparser2/);
   const eager = chunks.filter((chunk) => chunk.isEntry || chunks[0].imports.includes(chunk.fileName));
-  expect(eager.map(modulesOf).join()).not.toMatch(/htmlparser2|encoding-sniffer/);
+  expect(eager.map(modulesOf).join()).not.toMatch(/htmlparser2|encoding-sniffer|documents|chardet/);
 });
 
 test("a page becomes Markdown under a strict policy, with one bare request", async ({ page }) => {

@@ -14,7 +14,7 @@ function salesExport() {
   const cents = REGIONS.map(() => 0);
   for (let order = 0; order < 600_000; order++) {
     const region = (order % 10) % 4;
-    const amount = 100 + ((order * 7919) % 50_000);
+    const amount = 100 + ((order * 7919) % 49_999) + region * 1001;
     cents[region] += amount;
     const customer = `"Customer ${order % 9973}, Wholesale and Retail Trading Company"`;
     lines.push(`${order},2026-0${1 + (order % 9)}-15,${REGIONS[region]},${customer},${(amount / 100).toFixed(2)}`);
