@@ -92,3 +92,7 @@ test("rows are not limited to 100,000, and a loop that is too long points to awk
   expect(await bash("cut -d, -f2 f | awk '{s+=$1} END {print s}'")).toBe(`240000\n${OK}`);
   expect(await bash("while :; do :; done")).toContain("Use awk");
 }, 30_000);
+
+test("a file whose lines end in CR is not taken for one line in silence", async () => {
+  expect(await setUp({ f: "a\rb\r" }).bash("wc -l f")).toContain("lines end in CR");
+});

@@ -36,6 +36,10 @@ export class Transcoder {
     const file = decodeFile(bytes);
     const note = file && decodingNote(file);
     if (note) this.notes.add(`${path.slice(1)}: ${note}`);
+    if (file && !file.text.includes("\n") && /\r./.test(file.text))
+      this.notes.add(
+        `${path.slice(1)}: [Its lines end in CR, so commands see one line. Pipe it through tr '\\r' '\\n'.]`,
+      );
     return file;
   }
 

@@ -77,7 +77,8 @@ async function excerpt(chunks: AsyncIterable<Uint8Array>, first: number, last: n
 
   for await (const chunk of chunks) {
     // Only whole lines are sampled, since half a character would pass for another encoding.
-    const whole = chunk.subarray(line > 1 || length ? chunk.indexOf(LF) + 1 : 0, chunk.lastIndexOf(LF) + 1);
+    const end = chunk.includes(LF) ? LF : CR;
+    const whole = chunk.subarray(line > 1 || length ? chunk.indexOf(end) + 1 : 0, chunk.lastIndexOf(end) + 1);
     if (sample.length < MAX_SAMPLE_BYTES) sample = joinBytes([sample, sampleWords(whole)]);
     for (let at = 0; at < chunk.length; at++) {
       const byte = chunk[at] as number;
