@@ -17,7 +17,8 @@ export interface Guarded extends Omit<Workspace, "id" | "resolve" | "exec"> {
   locate(path: string, isFolder?: boolean): Promise<string>;
   /** Runs `job` once no other tool is changing these files. */
   exclusively<T>(job: () => Promise<T>): Promise<T>;
-  append(path: string, data: Uint8Array): Promise<void>;
+  /** Text takes the encoding of the file. Resolves to a note if that was a guess. */
+  append(path: string, data: Uint8Array): Promise<string | undefined>;
   /** Rejects as `remove` would, and removes nothing. */
   checkRemove(path: string): Promise<void>;
 }
@@ -78,6 +79,7 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
     if ((await workspace.stat(path))?.type === "directory") await visit(path);
   }
 
+  const readRange = workspace.readRange?.bind(workspace);
   return {
     locate: check,
     exclusively: (job) => takeTurn(workspace, job),
@@ -86,6 +88,12 @@ export function guard(workspace: Workspace, options: WorkspaceToolOptions): Guar
       need("read");
       return workspace.read(await check(path, false));
     },
+    ...(readRange && {
+      async readRange(path: string, start: number, end: number): Promise<Uint8Array> {
+        need("read");
+        return readRange(await check(path, false), start, end);
+      },
+    }),
     async write(path, data) {
       need("write");
       return workspace.write(await check(path, false), data);
