@@ -1,9 +1,10 @@
 // webpack and esbuild with no configuration, on the packed library: first without the optional packages, then with them.
-import { rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "../support/fixtures.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
-import { serveFolder } from "../support/serve.ts";
+import { root, serveFolder } from "../support/serve.ts";
+import { PLUMS, samples } from "../support/tools/documents.ts";
 import { copyBundledCode, NO_SHELL, open, TOOLS_WORK } from "./support/bundled.ts";
 import { pinned, project } from "./support/project.ts";
 
@@ -39,6 +40,7 @@ test.beforeAll(async () => {
   test.setTimeout(600_000);
   app = await project({ packages: ["webpack@5.113.0", pinned("esbuild")] });
   copyBundledCode(app.folder);
+  cpSync(join(root, "e2e/pages/documents-app.js"), join(app.folder, "documents.js"));
   writeSeededModel(join(app.folder, "model"));
   app.write({
     "webpack.js": WEBPACK,
@@ -69,6 +71,20 @@ const namesStep = (file) => expect.stringMatching(new RegExp(`${file} .*${STEP}`
 test("without just-bash, webpack builds the other tools, and bash names the package", async ({ page }) => {
   await webpack("./tools.js");
   expect(await (await open(page, site.url)).tools()).toEqual(NO_SHELL);
+});
+
+/** What `grep` finds in one document of each kind, in webpack's build and then in esbuild's. */
+async function* searches(page) {
+  const files = Object.entries(samples()).map(([name, bytes]) => [name, [...bytes]]);
+  for (const bundle of [() => webpack("./documents.js"), () => esbuild("documents.js").then(takeStep)]) {
+    await bundle();
+    await page.goto(site.url);
+    yield (await page.evaluate((files) => useTool(files, "grep", { pattern: "plum" }), files)).text;
+  }
+}
+
+test("without the document readers, both build, and grep names the packages", async ({ page }) => {
+  for await (const found of searches(page)) expect(found).toContain("npm install unpdf fflate numfmt");
 });
 
 test("without the MCP client, webpack builds, and the error names the package", async ({ page }) => {
@@ -110,7 +126,13 @@ test("without xgrammar, both run a model that is not constrained", async ({ page
 test.describe("with the optional packages", () => {
   test.beforeAll(async () => {
     test.setTimeout(600_000);
-    await app.install(pinned("just-bash"), pinned("@mlc-ai/web-xgrammar"));
+    await app.install(
+      ...["just-bash", "@mlc-ai/web-xgrammar", "unpdf", "fflate", "numfmt"].map((name) => pinned(name)),
+    );
+  });
+
+  test("both builds search documents", async ({ page }) => {
+    for await (const found of searches(page)) expect(found).toBe(PLUMS);
   });
 
   test("webpack's build runs the tools and a model", async ({ page }) => {

@@ -31,6 +31,14 @@ test("a PDF keeps its table rows, its columns of prose and its exponents", async
   expect(bytes.length).toBeGreaterThan(0);
 });
 
+test("a PDF's table keeps the place of an empty cell, and the row of a cell that wraps", async () => {
+  const head = at(50, 700, "Item") + at(300, 700, "Debit") + at(400, 700, "Credit");
+  const row = at(50, 686, "A refund for the goods that were") + at(50, 672, "sent back") + at(410, 686, "77");
+  expect(await textOf(pdf([head + row]))).toBe(
+    "[Page 1]\nItem | Debit | Credit\nA refund for the goods that were |  | 77\nsent back",
+  );
+});
+
 test("a PDF tells of its fields, comments, scans and unreadable fonts", async () => {
   const annotations = `/Annots [<< /Subtype /Widget /FT /Tx /T (Name) /V (Ada) /Rect [0 0 90 20] >>
     << /Subtype /Text /T (Bo) /Contents (Too high) /Rect [0 0 9 9] >>]`;
@@ -40,7 +48,7 @@ test("a PDF tells of its fields, comments, scans and unreadable fonts", async ()
     "BT /J 12 Tf 50 700 Td <93fa967b> Tj ET",
   ];
   const text = await textOf(pdf(pages));
-  expect(text).toContain('[Form field "Name": Ada]\n[Comment by Bo: Too high]');
+  expect(text).toContain('[Comment by Bo: Too high]\n[Form field "Name": Ada]');
   expect(text).toContain("Stamp\n[This page also has an image");
   expect(text).toContain("Japanese or Korean text may be missing");
   expect(await readDocument(pdf([SCAN]), { name: "a.pdf" })).toMatchObject({ isScanned: true });

@@ -87,7 +87,7 @@ describe.each(backends)("on %s", (_, create) => {
     const use = toolsOn(create(files));
     const skipped = "\n[Skipped, unless given as the path: node_modules]";
     expect(await use("grep", { pattern: "one", case_insensitive: true })).toBe(
-      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}`,
+      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}\n[Skipped, binary: src/d.bin]`,
     );
     expect(await use("grep", { pattern: "e\\-t", path: "src" })).toBe("src/.b.ts:2: one-two");
     expect(await use("grep", { pattern: "\\p{Ll}", path: "node_modules" })).toBe("node_modules/e.ts:1: one");

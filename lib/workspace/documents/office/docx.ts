@@ -172,5 +172,5 @@ function styled(run: Element, text: string): string {
   // In half points. A smaller shift only lines text up.
   const rise = Number(setting(run, "rPr", "position"));
   if (position === "superscript" || rise >= 3) return `^(${text})`;
-  return position === "subscript" || rise <= -3 ? `_(${text})` : text;
+  return position === "subscript" || rise <= -2 ? `_(${text})` : text;
 }

@@ -1,6 +1,8 @@
 // A PDF holds runs of letters at positions. The order in which they are drawn is nearly always the order of reading,
 // which keeps columns of prose apart, so it is kept. Positions tell where lines, paragraphs and table cells end.
 
+import { inColumns, type Piece } from "./columns.js";
+
 export interface Run {
   readonly str: string;
   readonly dir: string;
@@ -22,6 +24,9 @@ interface Placed {
 const WORD_GAP = 0.12;
 const CELL_GAP = 1;
 const PARAGRAPH_GAP = 1.8;
+const TABLE_GAP = 4;
+/** In characters. A line that is this long is taken for prose. */
+const PROSE_LENGTH = 25;
 
 function place({ str, dir, transform: [a = 1, b = 0, c = 0, d = 1, x = 0, y = 0], width }: Run): Placed {
   const angle = dir === "ttb" ? -Math.PI / 2 : Math.atan2(b, a);
@@ -42,50 +47,64 @@ export function layOut(runs: readonly Run[]): string {
     else lines.push([run]);
   }
   const rows = joinRows(lines);
-  return rows
-    .map((row, index) => {
-      const [first, above] = [row[0] as Placed, rows[index - 1]?.[0]];
-      const text = lineText(row);
-      const isApart = above && Math.abs(above.base - first.base) > first.size * PARAGRAPH_GAP && !text.includes(" | ");
-      return isApart ? `\n${text}` : text;
-    })
-    .join("\n");
+  const cells = rows.map(cellsOf);
+  const gaps = rows.map(([first], index) => {
+    const above = rows[index - 1]?.[0];
+    return first && above ? Math.abs(above.base - first.base) / first.size : 0;
+  });
+  const starts = gaps.flatMap((gap, index) => (!index || gap > TABLE_GAP ? index : []));
+  const texts = starts.flatMap((start, index) => {
+    const block = cells.slice(start, starts[index + 1]);
+    return block.map((row, at) => {
+      const isApart = (gaps[start + at] ?? 0) > (row.length > 1 ? TABLE_GAP : PARAGRAPH_GAP);
+      return (isApart ? "\n" : "") + inColumns(block, at).join(" | ").trim();
+    });
+  });
+  return texts.join("\n");
 }
 
-/** Some tables are drawn column by column, and some forms labels first. A short piece joins the line beside it. */
+const isProse = (line: readonly Placed[]): boolean => line.some(({ text }) => text.length >= PROSE_LENGTH);
+
+/** A table is drawn cell by cell or column by column, and a form labels first. A short piece joins the line beside it. */
 function joinRows(lines: readonly Placed[][]): Placed[][] {
   const rows: Placed[][] = [];
-  const isShort = (line: readonly Placed[]): boolean => line.every(({ text }) => text.length < 25) && line.length < 4;
-  const isProse = (line: readonly Placed[]): boolean => line.reduce((sum, { text }) => sum + text.length, 0) >= 25;
   for (const [index, line] of lines.entries()) {
     const first = line[0] as Placed;
-    // The last line of a paragraph is short too, but follows a long one that starts at the same place.
-    const neighbours = [lines[index - 1], lines[index + 1]];
-    const isInProse = neighbours.some(
+    // A heading and a paragraph's last line are short too, but a long line that starts where they do is next to them.
+    const isInProse = [lines[index - 1], line, lines[index + 1]].some(
       (each) => each && isProse(each) && Math.abs((each[0] as Placed).start - first.start) < first.size * 2,
     );
-    const fits = (row: readonly Placed[]): boolean =>
-      isLevel(row[0] as Placed, first) && row.every(({ end, text }) => end <= first.start && text.length < 40);
-    const row = isShort(line) && !isInProse ? rows.slice(-200).find(fits) : undefined;
+    const isBeside = (row: readonly Placed[]): boolean =>
+      isLevel(row[0] as Placed, first) && row.every(({ end }) => end <= first.start);
+    // Prose that was drawn long ago is another column of the page, and not a cell that wraps.
+    const row = isInProse
+      ? undefined
+      : (rows.slice(-6).find(isBeside) ?? rows.slice(-200).find((each) => isBeside(each) && !isProse(each)));
     if (row) row.push(...line);
     else rows.push([...line]);
   }
   return rows;
 }
 
-function lineText(line: Placed[]): string {
+function cellsOf(line: Placed[]): Piece[] {
   const isRightToLeft = line.some(({ text }) => /[\u0590-\u08ff]/.test(text));
   if (!isRightToLeft) line.sort((one, other) => one.start - other.start);
-  let text = "";
+  const cells: { text: string; start: number; end: number }[] = [];
   for (const [index, run] of line.entries()) {
     const before = line[index - 1] ?? run;
-    const gap = before === run ? 0 : Math.max(run.start - before.end, before.start - run.end) / before.size;
+    const gap = Math.max(run.start - before.end, before.start - run.end) / before.size;
+    const isBullet = index === 1 && line.length === 2 && /^([^\p{L}\p{N}]|\w{1,2}[.)])$/u.test(before.text);
+    const cell = cells.at(-1);
+    if (!cell || (gap > CELL_GAP && !isBullet)) {
+      cells.push({ text: run.text, start: run.start, end: run.end });
+      continue;
+    }
     // Bold is sometimes faked by drawing the text twice.
-    if (before !== run && before.text === run.text && Math.abs(run.start - before.start) < run.size / 10) continue;
-    const rise = gap < CELL_GAP && run.size < before.size * 0.85 ? (run.base - before.base) / before.size : 0;
-    const isBullet = index === 1 && /^([^\p{L}\p{N}]|\w{1,2}[.)])$/u.test(before.text);
-    if (Math.abs(rise) > 0.1) text += `${rise > 0 ? "^" : "_"}(${run.text})`;
-    else text += (gap > CELL_GAP && !isBullet ? " | " : gap > WORD_GAP ? " " : "") + run.text;
+    if (before.text === run.text && Math.abs(run.start - before.start) < run.size / 10) continue;
+    const rise = run.size < before.size * 0.85 ? (run.base - before.base) / before.size : 0;
+    if (Math.abs(rise) > 0.05) cell.text += `${rise > 0 ? "^" : "_"}(${run.text})`;
+    else cell.text += (gap > WORD_GAP ? " " : "") + run.text;
+    cell.end = Math.max(cell.end, run.end);
   }
-  return text.replace(/ {2,}/g, " ").trim();
+  return cells;
 }
