@@ -69,7 +69,8 @@ for (const mode of ["development", "production"]) {
       expect((await use(samples(), "grep", { pattern: "plum" })).text).toBe(PLUMS);
 
       const f = pdf([SCAN, `${at(9, 500, "Figure")} 0 0 600 400 re f`]);
-      expect((await use({ f }, "read", { file_path: "f", as_images: true })).images).toEqual([
+      const drawn = await use({ f }, "read", { file_path: "f", as_images: true });
+      expect(drawn.images, drawn.text).toEqual([
         { width: 1176, height: 1568, isLight: [false, true] },
         { width: 1176, height: 1568, isLight: [true, false] },
       ]);

@@ -85,13 +85,14 @@ describe.each(backends)("on %s", (_, create) => {
       "node_modules/e.ts": "one",
     };
     const use = toolsOn(create(files));
+    const binary = "\n[Skipped, binary: src/d.bin]";
     const skipped = "\n[Skipped, unless given as the path: node_modules]";
     expect(await use("grep", { pattern: "one", case_insensitive: true })).toBe(
-      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}\n[Skipped, binary: src/d.bin]`,
+      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}${binary}`,
     );
-    expect(await use("grep", { pattern: "e\\-t", path: "src" })).toBe("src/.b.ts:2: one-two");
+    expect(await use("grep", { pattern: "e\\-t", path: "src" })).toBe(`src/.b.ts:2: one-two${binary}`);
     expect(await use("grep", { pattern: "\\p{Ll}", path: "node_modules" })).toBe("node_modules/e.ts:1: one");
-    expect(await use("grep", { pattern: "x{2}", path: "src" })).toBe(`src/(app)/c.md:1: ${"x".repeat(500)}…`);
+    expect(await use("grep", { pattern: "x{2}", path: "src" })).toBe(`src/(app)/c.md:1: ${"x".repeat(500)}…${binary}`);
     expect(await use("grep", { pattern: "(" })).toContain("Invalid regular expression");
     expect(await use("grep", { pattern: "a", path: "no" })).toContain("not found");
     expect(await use("find", { pattern: "*.ts" })).toBe(`a.ts\nsrc/.b.ts${skipped}`);

@@ -4,25 +4,8 @@ import { hasCanvas, LONGEST_SIDE, toJpeg } from "../shrink.js";
 import { pasteImages } from "./embedded.js";
 import { type OpenPdf, type Page, withPdf } from "./open.js";
 
-interface Surface {
-  canvas: OffscreenCanvas;
-  context: OffscreenCanvasRenderingContext2D | null;
-}
-
 /** PDF.js makes its canvases and filters with `document`, which a worker lacks. */
-class CanvasFactory {
-  create(width: number, height: number): Surface {
-    const canvas = new OffscreenCanvas(width, height);
-    return { canvas, context: canvas.getContext("2d", { willReadFrequently: true }) };
-  }
-  reset({ canvas }: Surface, width: number, height: number): void {
-    Object.assign(canvas, { width, height });
-  }
-  destroy(surface: Surface): void {
-    this.reset(surface, 0, 0);
-  }
-}
-
+const ownerDocument = { createElement: (): OffscreenCanvas => new OffscreenCanvas(1, 1) };
 const none = (): string => "none";
 class FilterFactory {
   addFilter = none;
@@ -36,7 +19,7 @@ class FilterFactory {
 
 /** For each page, its picture or why there is none. */
 export function drawPages(bytes: Uint8Array, numbers: readonly number[]): Promise<(Picture | string)[]> {
-  const options = hasCanvas() ? { CanvasFactory, FilterFactory } : {};
+  const options = hasCanvas() ? { ownerDocument, FilterFactory } : {};
   return withPdf(bytes, { ...options, maxImageSize: 100_000_000 }, async (open) => {
     open.unpdf.registerImageDecoders();
     const pictures: (Picture | string)[] = [];
