@@ -76,7 +76,7 @@ test("without just-bash, webpack builds the other tools, and bash names the pack
 /** What `grep` finds in one document of each kind, in webpack's build and then in esbuild's. */
 async function* searches(page) {
   const files = Object.entries(samples()).map(([name, bytes]) => [name, [...bytes]]);
-  for (const bundle of [() => webpack("./documents.js"), () => esbuild("documents.js").then(takeStep)]) {
+  for (const bundle of [() => webpack("./documents.js", "none"), () => esbuild("documents.js").then(takeStep)]) {
     await bundle();
     await page.goto(site.url);
     yield (await page.evaluate((files) => useTool(files, "grep", { pattern: "plum" }), files)).text;

@@ -9,5 +9,6 @@ module.exports = function (this: LoaderContext, source: string): string {
   const standIn = this.utils.contextify(this.context, require.resolve("./no-zlib.js"));
   return source
     .replace(/\bfrom\s*"node:zlib"/g, () => `from ${JSON.stringify(standIn)}`)
+    .replace(/\bimport\.meta\.resolve(?=\("pdfjs-dist)/g, "void ")
     .replace(/\bimport\((?=["']module["'])/g, "import(/* webpackIgnore: true */ ");
 };

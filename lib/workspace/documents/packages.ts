@@ -1,4 +1,5 @@
 // The optional packages. Bundlers let one be missing only if its import is inside `try`.
+import { loadUnpdf } from "#unpdf";
 import { AgentError, messageOf } from "../../core/values/errors.js";
 
 function missing(name: string, cause: unknown): AgentError {
@@ -28,7 +29,7 @@ export async function importNumfmt(): Promise<Numfmt> {
 
 export async function importUnpdf(): Promise<Unpdf> {
   try {
-    const unpdf = await import("unpdf");
+    const unpdf = await loadUnpdf();
     await unpdf.getResolvedPDFJS();
     return unpdf;
   } catch (cause) {
