@@ -55,7 +55,11 @@ const swap = (name, standIn) => ({
   resolveId: (id) => (id.endsWith(`/${name}`) ? join(dist, standIn) : null),
 });
 const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) => swap(name, `standalone/${name}`));
-await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
+const noReaders = {
+  name: "no readers",
+  resolveId: (id) => (id === "#attachments" ? join(dist, "core/values/no-readers.js") : null),
+};
+await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: [...lighter, noReaders] });
 
 await buildElement();
 // What element.js loads on use is bundled apart too. Shared code would be cut into small chunks, which compress badly.
@@ -74,6 +78,8 @@ await bundle(
   { element: "./element/index.js" },
   { plugins: [swap("local-engine.js", "element/local-script.js"), apart] },
 );
+
+await bundle({ "document.worker": "./workspace/documents/document.worker.js" }, {});
 
 const copiedPeers = swap("peers.js", "engines/local/worker/copied-peers.js");
 await bundle({ "local.worker": "./engines/local/local.worker.js" }, { plugins: [copiedPeers] });

@@ -10,7 +10,6 @@ const NEEDED = [
   "fflate",
   "just-bash",
   "lightningcss",
-  "mammoth",
   "numfmt",
   "onnxruntime-common", // transformers.js imports it, but depends on it only through onnxruntime-node.
   "papaparse",

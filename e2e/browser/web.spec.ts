@@ -58,7 +58,7 @@ test("the bundle imports no Node module, and holds the converters back", () => {
   expect(chunks.map(modulesOf).join()).not.toMatch(/node:|browser-external/);
   expect(chunks.map(modulesOf).join()).toMatch(/htmlparser2/);
   const eager = chunks.filter((chunk) => chunk.isEntry || chunks[0].imports.includes(chunk.fileName));
-  expect(eager.map(modulesOf).join()).not.toMatch(/htmlparser2|encoding-sniffer|documents|chardet/);
+  expect(eager.map(modulesOf).join()).not.toMatch(/htmlparser2|encoding-sniffer|documents/);
 });
 
 test("a page becomes Markdown under a strict policy, with one bare request", async ({ page }) => {

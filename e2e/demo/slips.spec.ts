@@ -62,7 +62,7 @@ test("instructions are kept when Escape closes the drawer", async ({ page, demo,
   expect(server.requests[0].messages[0].content).toBe("Speak Dutch.");
 });
 
-test("a file dropped on the chat is attached if it is an image, and is otherwise explained", async ({
+test("a file dropped on the chat is attached if it is an image, and otherwise goes among the files", async ({
   page,
   demo,
   strict,
@@ -77,7 +77,7 @@ test("a file dropped on the chat is attached if it is an image, and is otherwise
   }, PNG);
   expect(prevented).toEqual([true, true]);
   await expect(page.getByRole("list", { name: "Attached files" })).toHaveText("a.png");
-  await expect(page.getByText("Add b.csv under Files")).toBeVisible();
+  await expect(demo.message).toHaveValue('"b.csv"');
 });
 
 test("an approval cannot be given for other files than it was shown for", async ({ page, demo, strict }) => {

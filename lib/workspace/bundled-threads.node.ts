@@ -4,7 +4,6 @@ import { Worker } from "node:worker_threads";
 import type * as none from "./bundled-threads.js";
 
 export const bundledThreads: typeof none.bundledThreads = {
-  document: () => new Worker(new URL("./documents/document.worker.js", import.meta.url), { execArgv: [] }),
   match: () => new Worker(new URL("./tools/match.worker.js", import.meta.url), { execArgv: [] }),
   shell: () => new Worker(new URL("./shell/shell.worker.js", import.meta.url), { execArgv: [] }),
   sql: () => new Worker(new URL("../data/sql.worker.js", import.meta.url), { execArgv: [] }),

@@ -23,7 +23,8 @@ async function readFile(input: FileInput): Promise<ContentPart> {
   const bytes = await bytesOf(source, name);
   if (IMAGE.test(latin1(bytes.subarray(0, 12)))) return readImage({ type: "image", source: bytes });
 
-  const pdf = latin1(bytes.subarray(0, 1024)).includes("%PDF-") ? PDF + btoa(latin1(bytes)) : undefined;
+  const start = latin1(bytes.subarray(0, 1024)).indexOf("%PDF-");
+  const pdf = start === 0 || (start > 0 && /\.pdf$/i.test(name)) ? PDF + btoa(latin1(bytes)) : undefined;
   let unread: string | undefined;
   const text =
     input.text ??
@@ -31,7 +32,7 @@ async function readFile(input: FileInput): Promise<ContentPart> {
       // The provider may yet read it.
       if (!pdf || !(hasCode(error, "missing_dependency") || hasCode(error, "unsupported"))) throw error;
       unread = messageOf(error);
-      return "[The text of this PDF could not be read.]";
+      return `[This PDF was not read. ${unread}]`;
     }));
   const framed = `\n\n[File ${JSON.stringify(name)}]\n${text}\n[End of file]\n\n`;
   return checked({ type: "text", text: framed, file: { name, source: pdf, unread } });

@@ -1,6 +1,6 @@
 // Reads PDF and Office files as text, and pages and photos as pictures of a size that models take.
 // The readers run in a worker, and load their optional packages on first use.
-import { bundledThreads } from "#bundled-threads";
+import { bundledReader } from "#bundled-reader";
 import { AgentError } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
 import { workerPool } from "../worker-pool.js";
@@ -31,7 +31,7 @@ export interface DocumentText {
 
 const borrow = workerPool<Request, Reply>(() => ({
   web: () => new Worker(new URL("./document.worker.js", import.meta.url), { type: "module" }),
-  node: bundledThreads.document,
+  node: bundledReader,
   file: "document.worker.js",
   base: import.meta.url,
 }));
