@@ -19,6 +19,7 @@ const SECTIONS = {
   cluster: "cluster/index",
   page: "snapshot/index",
   proxy: "proxy",
+  tables: "tables/index",
 };
 
 const args = process.argv.slice(2);

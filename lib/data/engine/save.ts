@@ -2,16 +2,15 @@
 import { readTable } from "../cells/table.js";
 import { shield } from "../formats/formula.js";
 import { openGrid } from "../formats/open.js";
-import { missingPackage } from "../missing.js";
+import { toWorkbook } from "../formats/workbook.js";
 import type { Outcome, Value } from "../protocol.js";
 
-const MAX_CELL_LENGTH = 32_767;
-/** How much of a saved file is read back, as a check. */
+/** A saved file of up to this many rows is read back, as a check. */
 const MAX_CHECKED_ROWS = 20_000;
 
 export async function toFile(format: "csv" | "xlsx", outcome: Outcome): Promise<Pick<Outcome, "file" | "fileNote">> {
   const rows = [outcome.columns, ...outcome.rows];
-  const file = format === "csv" ? toCsv(rows) : await toXlsx(rows);
+  const file = format === "csv" ? toCsv(rows) : await toWorkbook(rows);
   if (rows.length > MAX_CHECKED_ROWS) return { file };
   return { file, fileNote: await differenceIn(file, format, outcome).catch(() => undefined) };
 }
@@ -24,26 +23,6 @@ function toCsv(rows: Value[][]): Uint8Array {
     return /^\s|\s$|[",;|\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   return new TextEncoder().encode(`\ufeff${rows.map((row) => `${row.map(field).join(",")}\r\n`).join("")}`);
-}
-
-async function toXlsx(rows: Value[][]): Promise<Uint8Array> {
-  let write: typeof import("write-excel-file/universal").default;
-  try {
-    write = (await import("write-excel-file/universal")).default;
-  } catch (error) {
-    throw missingPackage("write-excel-file", "Saving as XLSX", error);
-  }
-  if (rows.some((row) => row.some((value) => typeof value === "string" && value.length > MAX_CELL_LENGTH)))
-    throw new Error(`A cell of a sheet holds at most ${MAX_CELL_LENGTH} characters. Save as CSV.`);
-  const cells = rows.map((row, at) =>
-    row.map((value) => {
-      if (typeof value !== "string") return value;
-      return { type: String, value, ...(at === 0 && { fontWeight: "bold" as const }) };
-    }),
-  );
-  const widthOf = (at: number): number => Math.max(...rows.slice(0, 200).map((row) => String(row[at] ?? "").length));
-  const columns = (rows[0] ?? []).map((_, at) => ({ width: Math.min(widthOf(at) + 3, 60) }));
-  return new Uint8Array(await (await write(cells, { columns, stickyRowsCount: 1 }).toBlob()).arrayBuffer());
 }
 
 /** A saved file is tidied like any other when a query reads it, so text such as "N/A" or "1,5" may not come back. */

@@ -3,16 +3,16 @@ import { type Cell, type Grid, gridOf } from "./grid.js";
 
 type JsonObject = Record<string, unknown>;
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|\bNaN\b/g;
 const MAX_DEPTH = 3;
 
 const isObject = (value: unknown): value is JsonObject => !!value && typeof value === "object" && !Array.isArray(value);
 
 /** JSON or JSON Lines. `key` chooses among the arrays of an object. */
 export function jsonGrid(path: string, written: string, key: string | undefined): Grid {
-  // `JSON.parse` would round a long id.
-  const quoteLong = (token: string): string => (/^-?\d{16,}$/.test(token) ? `"${token}"` : token);
-  const text = /\d{16}/.test(written) ? written.replace(STRING_OR_NUMBER, quoteLong) : written;
+  // `JSON.parse` would round a long id, and refuse the NaN that Python writes.
+  const mend = (token: string): string => (token === "NaN" ? "null" : /^-?\d{16,}$/.test(token) ? `"${token}"` : token);
+  const text = /\d{16}|NaN/.test(written) ? written.replace(STRING_OR_NUMBER, mend) : written;
   let value: unknown;
   try {
     value = JSON.parse(text);

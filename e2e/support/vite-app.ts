@@ -1,0 +1,54 @@
+import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { build, createServer } from "vite";
+import { test } from "./fixtures.ts";
+import { root, serveFolder } from "./serve.ts";
+
+const headers = { "content-security-policy": "script-src 'self' 'wasm-unsafe-eval'" };
+
+/** An app with no Vite settings, and a copy of the built package in its node_modules. */
+function install(entry, peers) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tabagent-app-")));
+  for (const name of ["package.json", "dist"])
+    cpSync(join(root, name), join(folder, "node_modules/tabagent", name), { recursive: true });
+  const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
+  const packages = [...Object.keys(dependencies), ...peers];
+  for (const name of new Set(packages.map((id) => id.split("/")[0])))
+    symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name), "junction");
+  cpSync(join(root, "e2e/pages", entry), join(folder, "main.js"));
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  writeFileSync(join(folder, "index.html"), '<!doctype html><script type="module" src="./main.js"></script>');
+  return folder;
+}
+
+async function serve(folder, mode) {
+  const config = { root: folder, configFile: false, logLevel: "error" };
+  // Vite reads its mode from this, and leaves it set.
+  process.env.NODE_ENV = mode;
+  if (mode === "production") {
+    await build(config);
+    return serveFolder(join(folder, "dist"), headers);
+  }
+  const server = await createServer({ ...config, server: { host: "127.0.0.1", port: 0, headers } });
+  await server.listen();
+  return { url: server.resolvedUrls.local[0], close: () => server.close() };
+}
+
+/** Serves an app for the tests of one group, and returns a function that opens it in a page. */
+export function useViteApp(entry, mode, peers) {
+  let folder;
+  let site;
+  test.beforeAll(async () => {
+    folder = install(entry, peers);
+    site = await serve(folder, mode);
+  });
+  test.afterAll(async () => {
+    await site?.close();
+    rmSync(folder, { recursive: true, force: true });
+  });
+  return async (page) => {
+    await page.goto(site.url);
+    await page.waitForFunction(() => window.app);
+  };
+}
