@@ -15,7 +15,7 @@ test("a table gives the same rows however it was saved", async () => {
     ["4", "Besançon", "00501", "2026-05-04", null],
   ];
   const inLocale = (locale, options) => (value) =>
-    new Intl.NumberFormat(locale, options).format(value).replace("\u202f", "\u00a0");
+    new Intl.NumberFormat(locale, options).format(value).replaceAll("\u202f", "\u00a0");
   const money = (locale, currency, more) => inLocale(locale, { style: "currency", currency, ...more });
   const numbers = [
     String,
@@ -116,6 +116,9 @@ describe("cells", () => {
     expect(await sql('SELECT avg(b) FROM "t.csv"')).toMatch(/\n15\n.*Warning: "b" has 1 value.*"12 or so" in row 3/s);
     expect(await rows(ALL, { read_as: [{ text_columns: ["b"] }] })).toContain("y | 12 or so");
   });
+
+  test("numbers with a unit stay text, with a warning", async () =>
+    expect(await read("a;b\nx;1,200 kg\ny;3 kg")).toContain("A sum of it is not reliable"));
 
   test("mixed currencies get a warning", async () =>
     expect(await read("a,b\nx,$5\ny,€6")).toContain("mixes the units $, €"));

@@ -119,7 +119,7 @@ describe("save_as", () => {
     const asked = [];
     const onAsk = async (request) => {
       asked.push([JSON.stringify(request), await workspace.stat("a.csv")]);
-      return approved;
+      return approved ? "allow_once" : "deny";
     };
     const { session } = await open([{ calls }, "done"], { tools: dataTools(workspace), onAsk });
     await session.chat("go");

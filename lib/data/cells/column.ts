@@ -9,6 +9,8 @@ import { BLANK_MARKER, NULL_MARKER, type Profile } from "./profile.js";
 const POSTCODE_OR_PHONE =
   /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)$/i;
 const IDENTIFIER = /(?:^|[^a-z])(?:id|code|sku|ref|no|nr|ip|version|account)\.?$/i;
+/** Such as "1,200 kg" or "$1.5M", of which SQLite would add up only the first digits. */
+const QUANTITY = /^-?\p{Sc}?\d[\d.,\s]*[\p{L}°²³/]{1,5}\.?$/u;
 const MAX_REMEMBERED = 5000;
 
 /** What the whole file suggests, for a column whose own cells do not tell. */
@@ -36,17 +38,16 @@ export function columnOf(name: string, profile: Profile, habits: Habits, readAs:
   const dates = profile.count("date", "dmy", "mdy", "either order");
   const [texts, codes] = [profile.count("text"), profile.count("code")];
   if (dates > texts + numbers + codes) return dateColumn(name, profile, habits, readAs.date_order);
-  const isCode =
-    POSTCODE_OR_PHONE.test(name) ||
-    (texts > 0 && IDENTIFIER.test(name)) ||
-    (!fractions && (codes > 0 || profile.hasMixedCodes));
+  const isNamedAsCode = POSTCODE_OR_PHONE.test(name) || (texts > 0 && IDENTIFIER.test(name));
+  const isCode = !fractions && (isNamedAsCode || codes > 0 || profile.hasMixedCodes);
   if (numbers > 0 && numbers >= texts + dates && numbers >= codes && !isCode)
     return numberColumn(name, profile, habits, readAs.decimal);
-  const isMixed =
-    numbers > 0 && texts > 0 && !POSTCODE_OR_PHONE.test(name) && !IDENTIFIER.test(name) && numbers * 10 >= texts;
-  const mixed = `Warning: "${name}" is text, since it mixes numbers with values such as ${JSON.stringify(profile.example("text").slice(0, 40))}. A sum of it is not reliable.`;
+  const example = profile.example("text").slice(0, 40) || profile.example("code");
+  const invitesSum =
+    !isNamedAsCode && ((numbers > 0 && numbers * 10 >= texts && texts + fractions > 0) || QUANTITY.test(example));
+  const warning = `Warning: "${name}" is text, since it has values such as ${JSON.stringify(example)}. A sum of it is not reliable.`;
   const read = (cell: Cell): Value => (cell === "" || NULL_MARKER.test(String(cell)) ? null : String(cell));
-  return { name, type: "text", label: "text", read, notes: () => (isMixed ? [mixed] : []) };
+  return { name, type: "text", label: "text", read, notes: () => (invitesSum ? [warning] : []) };
 }
 
 function numberColumn(name: string, profile: Profile, habits: Habits, chosen: DecimalMark | undefined): Column {

@@ -25,7 +25,7 @@ function calendarNames(): Map<string, number> {
       const format = new Intl.DateTimeFormat(locale, { ...options, timeZone: "UTC" });
       for (let at = 0; at < 12; at++) {
         const date = type === "month" ? Date.UTC(2001, at, 15) : Date.UTC(2001, 0, at + 1);
-        const name = fold(format.formatToParts(date).find((part) => part.type === type)?.value ?? "");
+        const [name = ""] = fold(format.formatToParts(date).find((part) => part.type === type)?.value ?? "").split("-");
         if (!found.has(name)) found.set(name, type === "month" ? at + 1 : 0);
       }
     }
@@ -63,7 +63,7 @@ function readNamedDay(text: string): string | undefined {
   const words =
     fold(text.replaceAll(".", " ").replace(/(?<=\d)(st|nd|rd|th|er|º)(?!\p{L})/giu, "")).match(/\p{L}+/gu) ?? [];
   const months = words
-    .filter((word) => !/^(de|del|of|the|den|г|р|года)$/.test(word))
+    .filter((word) => !/^(de|del|feira|of|the|den|г|р|года)$/.test(word))
     .map((word) => calendarNames().get(word));
   const month = months.findLast(Boolean);
   if (!month || months.includes(undefined)) return undefined;
@@ -73,7 +73,7 @@ function readNamedDay(text: string): string | undefined {
 
 /** ISO 8601, with a space before the time, as SQLite writes it. A time zone is kept. */
 export function readDate(text: string, order: DateOrder): string | undefined {
-  if (text.length < 6 || text.length > 60) return undefined;
+  if (text.length > 60 || !/\d\D+\d/.test(text)) return undefined;
   const match = TIME.exec(text);
   if (!match) return readDay(text, order);
   const [, hours = "", minutes = "", seconds = "00", fraction = "", half, zone = ""] = match;

@@ -30,6 +30,33 @@ function looksLikeData(row: readonly Cell[], below: readonly Cell[] = []): boole
   );
 }
 
+/** The place of the header among rows that are not blank, or of the first row of data if there is none. */
+function headerAmong(rows: readonly Cell[][], followsBlank: (place: number) => boolean): number {
+  const usual = rows.map((row) => filled(row)).sort((a, b) => a - b)[Math.floor(rows.length * 0.7)] ?? 0;
+  const firstFull = Math.max(
+    0,
+    rows.findIndex((row) => filled(row) >= usual && !/^#\s/.test(String(row[0]))),
+  );
+  const [row = [], next] = rows.slice(firstFull);
+
+  // A header that lacks some names is narrower than its data, and so are rows with empty cells.
+  const isData = looksLikeData(row, next) || (hasValues(row) && (!next || hasValues(rows[firstFull - 1])));
+  const lacksCorner =
+    rows[firstFull - 1]?.[0] === "" &&
+    filled(rows[firstFull - 1]) === usual - 1 &&
+    !hasValues(next) &&
+    !followsBlank(firstFull);
+  const narrow = rows.slice(0, firstFull).findLastIndex((each) => !hasValues(each) && filled(each) >= usual / 2);
+  if (narrow >= 0 && (isData || lacksCorner)) return narrow;
+
+  // Lines above the header can be as wide as a table of two columns. A blank row then sets them apart.
+  const later = rows.findIndex((_, place) => place > firstFull && place < firstFull + 8 && followsBlank(place));
+  const names = rows[later] ?? [];
+  const isNames = filled(names) >= usual && names.every((cell) => cell === "" || shapeOf(cell) === "text");
+  const isAbove = !hasValues(next?.slice(2)) && String(names) !== String(row);
+  return isNames && isAbove && hasValues(rows[later + 1]) ? later : firstFull;
+}
+
 /** `chosen` counts from 1, and 0 means that there is none. */
 export function findHeader(head: readonly Cell[][], chosen: number | undefined): Header {
   if (chosen !== undefined) {
@@ -37,45 +64,11 @@ export function findHeader(head: readonly Cell[][], chosen: number | undefined):
     return { cells: head[chosen - 1] ?? [], above: chosen };
   }
   const used = [...head.keys()].filter((at) => filled(head[at]) > 0);
-  const widths = used.map((at) => filled(head[at])).sort((a, b) => a - b);
-  const usual = widths[Math.floor(widths.length * 0.7)] ?? 0;
   const rowAt = (place: number): Cell[] => head[used[place] ?? -1] ?? [];
-  const isComment = (row: Cell[]): boolean => /^#\s/.test(String(row[0]));
-  let place = Math.max(
-    0,
-    used.findIndex((at) => filled(head[at]) >= usual && !isComment(head[at] ?? [])),
+  const place = headerAmong(
+    used.map((_, each) => rowAt(each)),
+    (each) => (used[each] ?? 0) - (used[each - 1] ?? 0) > 1,
   );
-  // A header that lacks some names is narrower than its data.
-  const mayBeHeader = place > 0 && !hasValues(rowAt(place - 1)) && filled(rowAt(place - 1)) >= Math.max(usual / 2, 1);
-  const isAdjacent = (used[place] ?? 0) - (used[place - 1] ?? 0) === 1;
-  if (
-    mayBeHeader &&
-    (looksLikeData(rowAt(place), rowAt(place + 1)) || (hasValues(rowAt(place)) && !filled(rowAt(place + 1))))
-  )
-    place--;
-  else if (
-    mayBeHeader &&
-    isAdjacent &&
-    !hasValues(rowAt(place + 1)) &&
-    rowAt(place - 1)[0] === "" &&
-    filled(rowAt(place - 1)) === usual - 1
-  )
-    place--;
-  // Lines above the header can be as wide as a narrow table. A blank row then sets them apart.
-  for (let later = place + 1; later < Math.min(place + 8, used.length - 1); later++) {
-    const followsBlank = (used[later] ?? 0) - (used[later - 1] ?? 0) > 1;
-    if (!followsBlank) continue;
-    const row = rowAt(later);
-    const isAllText = row.every((cell) => cell === "" || shapeOf(cell) === "text") && filled(row) >= usual;
-    if (
-      isAllText &&
-      hasValues(rowAt(later + 1)) &&
-      !hasValues(rowAt(place + 1).slice(2)) &&
-      String(row) !== String(rowAt(place))
-    )
-      place = later;
-    break;
-  }
   const at = used[place] ?? 0;
   const title = used.slice(0, place).map((row) => head[row]?.filter((cell) => cell !== "").join(" "));
   const skipped = place ? ` Left out above it: ${JSON.stringify(title.join(" / ").slice(0, 200))}.` : "";

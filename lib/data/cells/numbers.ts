@@ -22,7 +22,7 @@ export const unitOf = (text: string): string | undefined => UNIT.exec(text)?.[0]
 /** `undefined` unless all of `text` is a number with this decimal mark. A percentage becomes a fraction. */
 export function readNumber(text: string, mark: DecimalMark): number | undefined {
   if (mark === "." && PLAIN.test(text)) return Number(text);
-  if (text.length > 60 || !/[\d０-９]/.test(text)) return undefined;
+  if (text.length > 60 || /[A-Za-z]{4}/.test(text) || !/[\d０-９]/.test(text)) return undefined;
   let rest = text
     .normalize("NFKC")
     .replace(/[\u200e\u200f]/g, "")

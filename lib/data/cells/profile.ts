@@ -11,6 +11,8 @@ export const BLANK_MARKER =
 /** Digits that a number would lose: a leading zero, more than 15 of them, or a phone number's plus. */
 const CODE = /^(?:0\d+|-?\d{16,}|\+\d{9,})$/;
 const PLAIN = /^-?(?:0|[1-9]\d{0,14})(?:\.(?:\d\d?|\d{4,}))?$/;
+/** A short cut for most text: a word too long for a currency, and too few numbers for a date. */
+const WORDS = /^[A-Za-z]{5}\D*\d*$/;
 const MAX_REMEMBERED = 5000;
 
 /** What a cell could be. A cell that reads two ways is `either`. */
@@ -19,6 +21,7 @@ export type Kind =
 
 export function kindOf(text: string): Kind {
   if (PLAIN.test(text)) return text.includes(".") ? "point" : "number";
+  if (WORDS.test(text)) return "text";
   if (!text || BLANK_MARKER.test(text)) return "blank";
   if (!/[\d０-９]/.test(text)) return "text";
   if (CODE.test(text)) return "code";

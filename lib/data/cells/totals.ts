@@ -45,12 +45,13 @@ export class Totals {
     const isBare = label !== undefined && BARE_LABEL.test(label);
     const addsUp = matches.includes(true);
     const isTotal = label
-      ? (addsUp && (isBare || !hasText)) || (isLast && isBare && !hasText && hasGaps)
+      ? (addsUp && (this.#rows > 1 ? isBare || !hasText : isBare && !hasText)) ||
+        (isLast && isBare && !hasText && hasGaps)
       : this.#rows > 1 && addsUp && !matches.includes(false) && !hasText && values[0] === null;
     if (isTotal) {
       this.#leftOut.push(`row ${row}${addsUp ? "" : " (which is not the sum of the rows above)"}`);
       this.#sinceLast = [];
-    } else if (label ? isBare || !hasText : this.#rows > 2 && addsUp && !matches.includes(false))
+    } else if (label ? isBare || !hasText : this.#rows > (hasGaps ? 1 : 2) && addsUp && !matches.includes(false))
       this.#doubtful.push(row);
     return isTotal;
   }

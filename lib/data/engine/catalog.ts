@@ -37,7 +37,8 @@ export class Catalog {
   constructor(database: Database, files: Files) {
     this.database = database;
     this.#files = files;
-    database.run("PRAGMA page_size = 32768; PRAGMA cache_size = -32000; PRAGMA hard_heap_limit = 600000000");
+    // The main database is a simulated file, which is copied each time it grows.
+    database.run("ATTACH ':memory:' AS files; PRAGMA cache_size = -32000; PRAGMA hard_heap_limit = 1000000000");
   }
 
   get inUse(): Loaded[] {
@@ -58,7 +59,7 @@ export class Catalog {
       this.database.run(`ALTER TABLE ${table.shelf} RENAME TO ${quote(name)}`);
       this.#named.set(table, name);
     } else {
-      this.database.run(`CREATE VIEW ${quote(name)} AS SELECT * FROM ${quote(first)}`);
+      this.database.run(`CREATE TEMP VIEW ${quote(name)} AS SELECT * FROM ${quote(first)}`);
       this.#aliases.push(name);
     }
   }

@@ -17,7 +17,7 @@ export function insertTable(database: Database, name: string, table: Table): str
   const batchRows = Math.ceil(VALUES_AT_ONCE / width);
   database.run("BEGIN");
   try {
-    database.run(`CREATE TABLE ${name} (${columns})`);
+    database.run(`CREATE TABLE files.${name} (${columns})`);
     const insert = database.prepare(insertOf(batchRows));
     let batch: Value[] = [];
     const reading = table.read((row) => {

@@ -12,7 +12,9 @@ const SEPARATORS = ["\t", ";", "|", ","];
 const RARE_SEPARATORS = ["\x1f", "\x01", "^", "~", "¦", "；", "，", ":"];
 const NO_SEPARATOR = "\0";
 const SAMPLE_LENGTH = 256 * 1024;
-const CHUNK_LENGTH = 512 * 1024;
+const MIN_CHUNK_LENGTH = 32 * 1024;
+/** The parser recurses for each chunk. */
+const MAX_CHUNKS = 500;
 
 export async function delimitedGrid(path: string, written: string, chosen: string | undefined): Promise<Grid> {
   let papa: Parser;
@@ -46,9 +48,12 @@ export async function delimitedGrid(path: string, written: string, chosen: strin
         }
         for (const row of data) visit(asText(row));
         rowsBefore += data.length;
+        // The parser holds on to each chunk until the last is done.
+        data.length = 0;
       };
+      const chunkSize = Math.max(MIN_CHUNK_LENGTH, Math.ceil(text.length / MAX_CHUNKS));
       // The package's types allow chunks only for files, though it takes strings too.
-      papa.parse<string[]>(text, { ...config, chunkSize: CHUNK_LENGTH, chunk } as typeof config);
+      papa.parse<string[]>(text, { ...config, chunkSize, chunk } as typeof config);
     },
   };
 }
