@@ -31,10 +31,18 @@ describe.each(backends)("on %s", (_, create) => {
       fits: `${"x".repeat(63)}\n`.repeat(limit / 64),
     };
     const use = toolsOn(create(files));
-    const expected = { "d/bin": "binary file (3 B)", empty: "empty", big: "10 MB", d: "directory", no: "not found" };
+    const expected = {
+      "d/bin": "binary file (3 B)",
+      empty: "empty",
+      big: "cut at 20 KB",
+      d: "directory",
+      no: "not found",
+    };
     for (const [file_path, text] of Object.entries(expected)) expect(await use("read", { file_path })).toContain(text);
     expect(await use("read", { file_path: "fits", line_range: `${limit / 64}-` })).toMatch(/^163840: x{63}$/);
-    expect(await use("grep", { pattern: "^last" })).toBe("z:1: last\n[Skipped, over 10 MB: big]");
+    expect(await use("grep", { pattern: "^last" })).toBe(
+      "z:1: last\n[Skipped, over 10 MB: big]\n[Skipped, binary: d/bin]",
+    );
     expect(await use("grep", { pattern: "xx", path: "big" })).toBe("No matches found.\n[Skipped, over 10 MB: big]");
     expect(await use("edit", { ...edit("a", "b"), file_path: "d/bin" })).toContain("binary");
   });
@@ -77,13 +85,14 @@ describe.each(backends)("on %s", (_, create) => {
       "node_modules/e.ts": "one",
     };
     const use = toolsOn(create(files));
+    const binary = "\n[Skipped, binary: src/d.bin]";
     const skipped = "\n[Skipped, unless given as the path: node_modules]";
     expect(await use("grep", { pattern: "one", case_insensitive: true })).toBe(
-      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}`,
+      `a.ts:1: One\nsrc/.b.ts:2: one-two${skipped}${binary}`,
     );
-    expect(await use("grep", { pattern: "e\\-t", path: "src" })).toBe("src/.b.ts:2: one-two");
+    expect(await use("grep", { pattern: "e\\-t", path: "src" })).toBe(`src/.b.ts:2: one-two${binary}`);
     expect(await use("grep", { pattern: "\\p{Ll}", path: "node_modules" })).toBe("node_modules/e.ts:1: one");
-    expect(await use("grep", { pattern: "x{2}", path: "src" })).toBe(`src/(app)/c.md:1: ${"x".repeat(500)}…`);
+    expect(await use("grep", { pattern: "x{2}", path: "src" })).toBe(`src/(app)/c.md:1: ${"x".repeat(500)}…${binary}`);
     expect(await use("grep", { pattern: "(" })).toContain("Invalid regular expression");
     expect(await use("grep", { pattern: "a", path: "no" })).toContain("not found");
     expect(await use("find", { pattern: "*.ts" })).toBe(`a.ts\nsrc/.b.ts${skipped}`);
