@@ -1,57 +1,5 @@
-import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { build, createServer } from "vite";
 import { expect, test } from "../support/fixtures.ts";
-import { root, serveFolder } from "../support/serve.ts";
-
-const headers = { "content-security-policy": "script-src 'self' 'wasm-unsafe-eval'" };
-
-/** An app with no Vite settings, and a copy of the built package in its node_modules. */
-function install(withShell) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tabagent-app-")));
-  for (const name of ["package.json", "dist"])
-    cpSync(join(root, name), join(folder, "node_modules/tabagent", name), { recursive: true });
-  const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-  const packages = [...Object.keys(dependencies), ...(withShell ? ["just-bash"] : [])];
-  for (const name of new Set(packages.map((id) => id.split("/")[0])))
-    symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name), "junction");
-  cpSync(join(root, "e2e/pages/workspace-app.js"), join(folder, "main.js"));
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  writeFileSync(join(folder, "index.html"), '<!doctype html><script type="module" src="./main.js"></script>');
-  return folder;
-}
-
-async function serve(folder, mode) {
-  const config = { root: folder, configFile: false, logLevel: "error" };
-  // Vite reads its mode from this, and leaves it set.
-  process.env.NODE_ENV = mode;
-  if (mode === "production") {
-    await build(config);
-    return serveFolder(join(folder, "dist"), headers);
-  }
-  const server = await createServer({ ...config, server: { host: "127.0.0.1", port: 0, headers } });
-  await server.listen();
-  return { url: server.resolvedUrls.local[0], close: () => server.close() };
-}
-
-/** Serves an app for the tests of one group, and returns a function that opens it in a page. */
-function useApp(mode, withShell) {
-  let folder;
-  let site;
-  test.beforeAll(async () => {
-    folder = install(withShell);
-    site = await serve(folder, mode);
-  });
-  test.afterAll(async () => {
-    await site?.close();
-    rmSync(folder, { recursive: true, force: true });
-  });
-  return async (page) => {
-    await page.goto(site.url);
-    await page.waitForFunction(() => window.app);
-  };
-}
+import { useViteApp } from "../support/vite-app.ts";
 
 const call = (page, backend, ...calls) =>
   page.evaluate(
@@ -64,7 +12,7 @@ const call = (page, backend, ...calls) =>
 
 for (const mode of ["development", "production"]) {
   test.describe(`a Vite app in ${mode}`, () => {
-    const open = useApp(mode, true);
+    const open = useViteApp("workspace-app.js", mode, ["just-bash"]);
 
     for (const backend of ["memory", "opfs", "folder"]) {
       test(`${backend}: keeps the contract, and the tools and the shell share its files`, async ({ page, context }) => {
@@ -136,7 +84,7 @@ for (const mode of ["development", "production"]) {
   });
 
   test.describe(`a Vite app in ${mode} without just-bash`, () => {
-    const open = useApp(mode, false);
+    const open = useViteApp("workspace-app.js", mode, []);
 
     test("has the other tools, and bash names the package", async ({ page }) => {
       await open(page);

@@ -120,6 +120,12 @@ describe("cells", () => {
   test("numbers with a unit stay text, with a warning", async () =>
     expect(await read("a;b\nx;1,200 kg\ny;3 kg")).toContain("A sum of it is not reliable"));
 
+  test("day numbers come with a way to their dates", async () => {
+    const { sql, rows } = tablesOn({ "t.csv": "a,date\nx,46095" });
+    const [, expression] = /its date is (.*)\.$/.exec(await sql(ALL));
+    expect(await rows(`SELECT ${expression} FROM "t.csv"`)).toEqual(["2026-03-14"]);
+  });
+
   test("mixed currencies get a warning", async () =>
     expect(await read("a,b\nx,$5\ny,€6")).toContain("mixes the units $, €"));
 });

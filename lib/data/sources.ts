@@ -15,18 +15,25 @@ const MAX_FOLDERS = 200;
 
 /** Answers the worker during one query. Pieces are of the file that it found last. */
 export function fileServer(files: Guarded): (ask: Ask) => Promise<Answer> {
-  let path = "";
+  let source: Source;
   let bytes: Uint8Array | undefined;
   return async (ask) => {
     if (ask.type === "find") {
-      const source = await find(files, ask.name);
-      path = source.path;
       bytes = undefined;
+      source = await find(files, ask.name);
       return source;
     }
+    const { path, size, version } = source;
+    const end = ask.start + PIECE_BYTES;
+    if (files.readRange && version && size > PIECE_BYTES) {
+      const piece = await files.readRange(path, ask.start, end);
+      // Pieces of two versions would make a table that never was.
+      if ((await find(files, path)).version === version) return piece;
+      throw new AgentError("storage", `"${path}" changed while it was read. Try again.`);
+    }
     bytes ??= await files.read(path);
-    // A Node Buffer's own `slice` would not copy, and the whole of it would be sent each time.
-    return new Uint8Array(bytes.subarray(ask.start, ask.start + PIECE_BYTES));
+    // A view would be sent with the whole of its buffer.
+    return new Uint8Array(bytes.subarray(ask.start, end));
   };
 }
 

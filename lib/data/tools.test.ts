@@ -67,6 +67,15 @@ describe("sql", () => {
     );
   });
 
+  test("a large file that changes while it is read is refused", async () => {
+    const workspace = memoryWorkspace({ "t.csv": `a\n${"1\n".repeat(1_500_000)}` });
+    const readRange = async (path, start, end) => {
+      if (start) await workspace.write(path, `a\n${"2\n".repeat(1_500_000)}`);
+      return workspace.readRange(path, start, end);
+    };
+    expect(await tablesOn({ ...workspace, readRange }).sql('SELECT sum(a) FROM "t.csv"')).toContain("changed while");
+  });
+
   test.each(backends)("on %s, a file is loaded again only when it has changed", async (_, create) => {
     const workspace = create({ "t.csv": "a\n1" });
     let reads = 0;

@@ -8,6 +8,7 @@ import { BLANK_MARKER, NULL_MARKER, type Profile } from "./profile.js";
 
 const POSTCODE_OR_PHONE =
   /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)$/i;
+const DATE_NAME = /(?:^|[^a-z])(?:date|day|datum|fecha)(?:$|[^a-z])/i;
 const IDENTIFIER = /(?:^|[^a-z])(?:id|code|sku|ref|no|nr|ip|version|account)\.?$/i;
 /** Such as "1,200 kg" or "$1.5M", of which SQLite would add up only the first digits. */
 const QUANTITY = /^-?\p{Sc}?\d[\d.,\s]*[\p{L}°²³/]{1,5}\.?$/u;
@@ -66,6 +67,8 @@ function numberColumn(name: string, profile: Profile, habits: Habits, chosen: De
     notes.push(
       `Warning: "${name}" mixes decimal marks, as in ${profile.example("point")} and ${profile.example("comma")}.`,
     );
+  if (DATE_NAME.test(name) && /^[2-5]\d{4}(?:\.\d+)?$/.test(profile.example("number") || profile.example("point")))
+    notes.push(`"${name}" may hold a spreadsheet's day numbers. If so, its date is date("${name}" + 2415018.5).`);
   if (units.length > 1) notes.push(`Warning: "${name}" mixes the units ${units.join(", ")}, which were not converted.`);
   const details = [
     mark === "," && (commas || example) ? "decimal comma" : "",

@@ -10,15 +10,15 @@ function toCell(cell: SheetCell | undefined): Cell {
     : cell.value;
 }
 
-/** Without a `name`, the first sheet that shows anything. */
+/** Without a `name`, the first visible sheet that is more than a cover. */
 export async function sheetGrid(path: string, bytes: Uint8Array, name: string | undefined): Promise<Grid> {
   const sheets = await readSheets(bytes);
   const all = sheets.map((each) => `"${path}#${each.name}"${each.isHidden ? " (hidden)" : ""}`).join(", ");
-  const sheet = sheets.find((each) =>
+  const shown = sheets.filter((each) => !each.isHidden && each.rows.length);
+  const sheet =
     name === undefined
-      ? !each.isHidden && each.rows.length
-      : each.name.trim().toLowerCase() === name.trim().toLowerCase(),
-  );
+      ? (shown.find(({ rows }) => rows.filter((row) => row.filter(Boolean).length > 1).length > 1) ?? shown[0])
+      : sheets.find((each) => each.name.trim().toLowerCase() === name.trim().toLowerCase());
   if (!sheet)
     throw new Error(`"${path}" has no sheet ${name === undefined ? "with values" : `"${name}"`}. It has: ${all}.`);
   const rows = sheet.rows.map((row) => row.map(toCell));
