@@ -1,5 +1,6 @@
 import { StrictMode } from "react";
 import { createRoot } from "react-dom/client";
+import "tabagent/documents";
 import { App } from "./app.js";
 import "./style/base.css";
 import "./style/layout.css";

@@ -17,6 +17,11 @@ rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib", ...(checksTypes ? [] : ["--noCheck"]));
 for (const folder of ["ui/style", "ui/chart", "element"]) writeStyleSheet(folder);
 
+const readers = {
+  name: "readers",
+  resolveId: (id) => (id === "#readers" ? join(dist, "workspace/documents/readers.js") : null),
+};
+
 const bundle = (input, { plugins, ...output }) =>
   build({
     cwd: dist,
@@ -35,10 +40,10 @@ await bundle(
     testing: "./testing/index.js",
   },
   // All that tabagent.js needs at once goes in one chunk, which compresses better than several.
-  { codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
+  { plugins: [readers], codeSplitting: { groups: [{ name: "core", test: /dist[\\/]browser\.js$/ }] } },
 );
 
-await bundle({ remote: "./remote/index.js" }, {});
+await bundle({ remote: "./remote/index.js" }, { plugins: [readers] });
 
 // Bundled apart, so that tabagent.js exports nothing for their sake.
 await bundle({ local: "./engines/local/index.js", text: "./text/index.js" }, {});
@@ -55,11 +60,7 @@ const swap = (name, standIn) => ({
   resolveId: (id) => (id.endsWith(`/${name}`) ? join(dist, standIn) : null),
 });
 const lighter = ["cl100k.js", "read-block.js", "with-text-tools.js"].map((name) => swap(name, `standalone/${name}`));
-const noReaders = {
-  name: "no readers",
-  resolveId: (id) => (id === "#attachments" ? join(dist, "core/values/no-readers.js") : null),
-};
-await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: [...lighter, noReaders] });
+await bundle({ standalone: "./standalone/index.js" }, { codeSplitting: false, plugins: lighter });
 
 await buildElement();
 // What element.js loads on use is bundled apart too. Shared code would be cut into small chunks, which compress badly.
@@ -76,7 +77,7 @@ const apart = {
 };
 await bundle(
   { element: "./element/index.js" },
-  { plugins: [swap("local-engine.js", "element/local-script.js"), apart] },
+  { plugins: [swap("local-engine.js", "element/local-script.js"), apart, readers] },
 );
 
 await bundle({ "document.worker": "./workspace/documents/document.worker.js" }, {});

@@ -20,7 +20,6 @@ const NEEDED = [
   "typescript",
   "unpdf",
   "vite",
-  "write-excel-file",
 ];
 
 /** What these packages depend on, but load only under Node. */

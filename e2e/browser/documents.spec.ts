@@ -67,6 +67,8 @@ for (const mode of ["development", "production"]) {
       await use({ "a.txt": [97] }, "grep", { pattern: "a" });
       expect(requests.join()).not.toMatch(/document\.worker|unpdf|pdfjs|fflate|numfmt/);
       expect((await use(samples(), "grep", { pattern: "plum" })).text).toBe(PLUMS);
+      const bytes = [...pdf([at(50, 700, "Pears")])];
+      expect(await page.evaluate((bytes) => sendFile("a.pdf", bytes), bytes)).toContain("[Page 1]\nPears");
 
       const f = pdf([SCAN, `${at(9, 500, "Figure")} 0 0 600 400 re f`]);
       const drawn = await use({ f }, "read", { file_path: "f", as_images: true });
@@ -84,3 +86,16 @@ for (const mode of ["development", "production"]) {
         expect((await use(samples(), "read", { file_path })).text).toContain("npm install unpdf fflate numfmt");
     }));
 }
+
+test("an app that does not ask for the readers builds no worker, which older versions of Vite would fail at", async () => {
+  const folder = install(READERS);
+  const entries = ["tabagent", "tabagent/openai", "tabagent/web"];
+  writeFileSync(
+    join(folder, "main.js"),
+    entries.map((id, n) => `import * as m${n} from "${id}"; window.m${n} = m${n};`).join(""),
+  );
+  const { output } = await build({ root: folder, configFile: false, logLevel: "error" });
+  rmSync(folder, { recursive: true, force: true });
+  expect(output.length).toBeGreaterThan(3);
+  expect(output.map(({ fileName }) => fileName).join()).not.toContain("worker");
+});

@@ -53,7 +53,6 @@ test.beforeEach(async ({ page }) => {
 });
 
 test("the bundle imports no Node module, and holds the converters back", () => {
-  // The document worker comes as assets, which list no modules.
   const modulesOf = ({ moduleIds = [] }) => moduleIds.join("\n");
   expect(chunks.map(modulesOf).join()).not.toMatch(/node:|browser-external/);
   expect(chunks.map(modulesOf).join()).toMatch(/htmlparser2/);

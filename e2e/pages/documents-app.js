@@ -1,5 +1,6 @@
 // The entry of an app that reads documents, for any bundler.
 import { createAgent, textOf } from "tabagent";
+import "tabagent/documents";
 import { scripted } from "tabagent/testing";
 import { memoryWorkspace, workspaceTools } from "tabagent/workspace";
 
@@ -22,4 +23,11 @@ window.useTool = async (files, name, input) => {
   const result = session.messages.find(({ role }) => role === "tool");
   const images = await Promise.all(result.content.filter(({ type }) => type === "image").map(look));
   return { text: textOf(result), images };
+};
+
+/** The text that a file becomes in a message. */
+window.sendFile = async (name, bytes) => {
+  const session = await createAgent({ engine: scripted(["done"]) }).session();
+  await session.chat([{ type: "file", source: Uint8Array.from(bytes), name }]);
+  return textOf(session.messages[0]);
 };

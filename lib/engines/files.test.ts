@@ -6,6 +6,7 @@ import { scripted } from "tabagent/testing";
 import { expect, test } from "vitest";
 import { PNG } from "../../e2e/support/image.ts";
 import { ANTHROPIC, CHAT, GEMINI, RESPONSES, talk } from "../../e2e/support/providers/protocols.ts";
+import { at, docx, pdf as makePdf, p, SCAN } from "../../e2e/support/tools/documents.ts";
 
 const data = btoa("%PDF-1.4 as it is");
 const url = `data:application/pdf;base64,${data}`;
@@ -89,6 +90,29 @@ test.each([
   const session = await start();
   await session.chat([{ type: "file", source, name: "a.txt" }]);
   expect(textOf(session.messages[0]).trim()).toBe('[File "a.txt"]\nGrüße\n[End of file]');
+});
+
+test.each([
+  ["a.pdf", makePdf([at(50, 700, "Plums")]), "[Page 1]\nPlums"],
+  ["a.docx", docx(p("Plums")), "Plums"],
+  ["a.txt", Buffer.from("\ufeffGrüße", "utf16le"), "Grüße"],
+  ["a.md", Buffer.from("A PDF starts with %PDF-1.7."), "A PDF starts with %PDF-1.7."],
+])("%s is read", async (name, source, text) => {
+  const session = await start();
+  await session.chat([{ type: "file", source, name }]);
+  const [part] = session.messages[0].content;
+  expect(part.text.trim()).toBe(`[File "${name}"]\n${text}\n[End of file]`);
+  expect(!!part.file.source).toBe(name === "a.pdf");
+});
+
+test("a scan goes to a model that takes PDFs, and fails for another one", async () => {
+  const scan = { type: "file", source: makePdf([SCAN]), name: "scan.pdf" };
+  const claude = await talk(ANTHROPIC);
+  await claude.session.chat([scan]);
+  expect(claude.requests[0].messages[0].content[0].type).toBe("document");
+  const { session } = await talk(CHAT);
+  expect((await session.send([scan]).result).error.message).toMatch(/takes no PDF.*is a scan/);
+  expect(await session.chat("Never mind.")).toBe("ok");
 });
 
 test("a file that is an image is sent as one", async () => {

@@ -1,6 +1,6 @@
 // A file enters a message as its text, which any engine can read and any tokenizer can count. A PDF keeps its bytes beside
 // that, for the providers that take them.
-import { readAttachment } from "#attachments";
+import { readers } from "#readers";
 import { AgentError, hasCode, messageOf } from "./errors.js";
 import { readImage } from "./image.js";
 import type { FileInput, ImageInput } from "./input.js";
@@ -28,7 +28,7 @@ async function readFile(input: FileInput): Promise<ContentPart> {
   let unread: string | undefined;
   const text =
     input.text ??
-    (await readAttachment(bytes, name).catch((error: unknown) => {
+    (await textIn(bytes, name).catch((error: unknown) => {
       // The provider may yet read it.
       if (!pdf || !(hasCode(error, "missing_dependency") || hasCode(error, "unsupported"))) throw error;
       unread = messageOf(error);
@@ -36,6 +36,12 @@ async function readFile(input: FileInput): Promise<ContentPart> {
     }));
   const framed = `\n\n[File ${JSON.stringify(name)}]\n${text}\n[End of file]\n\n`;
   return checked({ type: "text", text: framed, file: { name, source: pdf, unread } });
+}
+
+async function textIn(bytes: Uint8Array, name: string): Promise<string> {
+  const { text, isScanned } = await readers.textOf(bytes, name);
+  if (isScanned) throw new AgentError("unsupported", `"${name}" is a scan, and has no text.`);
+  return text;
 }
 
 function checked({ text, file }: TextPart): TextPart {

@@ -1,3 +1,4 @@
+import { readers } from "#readers";
 import { AgentError } from "../../core/values/errors.js";
 import { documentKind } from "../../workspace/documents/kind.js";
 import { decode } from "./charset.js";
@@ -22,8 +23,7 @@ export async function read({ url, contentType, bytes, truncated }: Download, sig
       const limit = `the limit of ${bytes.length} bytes (maxBytes)`;
       throw new AgentError("unsupported", `${url} is a document over ${limit}, and a part of one cannot be read.`);
     }
-    const { readDocument } = await import("../../workspace/documents/document.js");
-    const { text, isScanned } = await readDocument(bytes, { name: url, signal });
+    const { text, isScanned } = await readers.textOf(bytes, url, signal);
     return {
       text,
       warning: isScanned ? "[This PDF is a scan. It has no text, and its pictures were not read.]" : undefined,
