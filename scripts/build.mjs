@@ -17,9 +17,13 @@ rmSync(dist, { recursive: true, force: true });
 run("tsc", "--project", "lib", ...(checksTypes ? [] : ["--noCheck"]));
 for (const folder of ["ui/style", "ui/chart", "element"]) writeStyleSheet(folder);
 
+const FOR_SCRIPTS = { "#readers": "readers.js", "./start.js": "start.script.js" };
 const readers = {
   name: "readers",
-  resolveId: (id) => (id === "#readers" ? join(dist, "workspace/documents/readers.js") : null),
+  resolveId: (id, from) =>
+    id === "#readers" || (id === "./start.js" && from.endsWith("document.js"))
+      ? join(dist, "workspace/documents", FOR_SCRIPTS[id])
+      : null,
 };
 
 const bundle = (input, { plugins, ...output }) =>

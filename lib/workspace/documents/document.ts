@@ -7,6 +7,7 @@ import { workerPool } from "../worker-pool.js";
 import { documentKind, kindByName, type ReadableKind } from "./kind.js";
 import type { Jobs, Parsed, Reply, Request } from "./protocol.js";
 import { about, encrypted, MAX_DOCUMENT_BYTES, oldFormat, refusal, tooLarge } from "./refusals.js";
+import { startReader } from "./start.js";
 
 export { type DocumentKind, documentKind } from "./kind.js";
 
@@ -30,7 +31,7 @@ export interface DocumentText {
 }
 
 const borrow = workerPool<Request, Reply>(() => ({
-  web: () => new Worker(new URL("./document.worker.js", import.meta.url), { type: "module" }),
+  web: startReader,
   node: bundledReader,
   file: "document.worker.js",
   base: import.meta.url,
