@@ -1,6 +1,7 @@
+import { join } from "node:path";
 import { call, gate, never } from "../support/helpers.ts";
 import { PNG } from "../support/image.ts";
-import { listen } from "../support/serve.ts";
+import { listen, root, serveFolder } from "../support/serve.ts";
 import { longSession } from "../support/sessions/long-session.js";
 import { at, docx, p, pdf } from "../support/tools/documents.ts";
 import { expect, playing, SCRIPT, tag, test, withScript } from "./site.ts";
@@ -186,16 +187,25 @@ test("a file is sent as its text, shown by its name, and kept through an edit", 
     .toMatch(/backwards\?\s+\[File "notes.txt"\]\nThe code is 4711/);
 });
 
-test("the tag reads a PDF and a Word file by itself", async ({ page, chat }) => {
-  const server = await chat.open(playing());
-  await attach(page, [
-    { name: "a.pdf", mimeType: "application/pdf", buffer: Buffer.from(pdf([at(50, 700, "Plums")])) },
-    { name: "b.docx", mimeType: "", buffer: Buffer.from(docx(p("Pears"))) },
-  ]);
-  await chat.say("Which fruit?");
-  await expect(chat.log).toContainText("ok 0");
-  expect(server.requests[0].messages[0].content).toMatch(/\[Page 1\]\nPlums.*b\.docx.*Pears/s);
-});
+for (const from of ["its own origin", "another origin"]) {
+  test(`the tag reads a PDF and a Word file, when it comes from ${from}`, async ({ page, chat }) => {
+    const cdn = await serveFolder(join(root, "dist/browser"), { "access-control-allow-origin": "*" });
+    const server = await chat.open(
+      playing(),
+      from === "its own origin"
+        ? { policy: "default-src 'self'; require-trusted-types-for 'script'; trusted-types tabagent" }
+        : { policy: "", body: SCRIPT.replace("/tabagent", cdn.url) + tag() },
+    );
+    await attach(page, [
+      { name: "a.pdf", mimeType: "application/pdf", buffer: Buffer.from(pdf([at(50, 700, "Plums")])) },
+      { name: "b.docx", mimeType: "", buffer: Buffer.from(docx(p("Pears"))) },
+    ]);
+    await chat.say("Which fruit?");
+    await expect(chat.log).toContainText("ok 0");
+    expect(server.requests[0].messages[0].content).toMatch(/\[Page 1\]\nPlums.*b\.docx.*Pears/s);
+    await cdn.close();
+  });
+}
 
 test("a file that cannot be read is named, and the message stays in the box", async ({ page, chat }) => {
   const server = await chat.open(playing());
