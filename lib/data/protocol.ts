@@ -31,6 +31,8 @@ export interface Outcome {
   /** Of the whole result, unless counting was given up. */
   readonly rowCount: number;
   readonly isCountExact: boolean;
+  /** A warning about the query itself. */
+  readonly note?: string;
   /** The files that the query read, and how. */
   readonly sources: { readonly path: string; readonly reading: string }[];
   readonly file?: Uint8Array;

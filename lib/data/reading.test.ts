@@ -130,6 +130,40 @@ describe("cells", () => {
     expect(await read("a,b\nx,$5\ny,€6")).toContain("mixes the units $, €"));
 });
 
+describe("codes and times", () => {
+  test.each([
+    ["id", ["9007199254740993.0", "9007199254740995.0"]],
+    ["wei", ["12,345,678,901,234,567,890", "5"]],
+    ["mobile", ["+41 791 234 567", "+34 612 345 678"]],
+    ["customer", ["012 345 678", "112 345 678"]],
+    ["Phone number", ["612 345 678", "612 345 679"]],
+    ["account", ["1000.10", "1000.1"]],
+    ["version", ["1.10", "1.1"]],
+    ["Monat", ["01.2026", "11.2020"]],
+  ])("%s keeps %j", async (name, cells) => {
+    const rows = await rowsOf(`a;${name}\n${cells.map((cell) => `x;${cell}`).join("\n")}`);
+    expect(rows).toEqual(cells.map((cell) => `x | ${cell}`));
+  });
+
+  test.each([
+    ["Savings account\n10.50\n+1 234 567", "\n10.5\n1234567\n"],
+    ['a,zip\nx,="01234"\ny,"=""00501"""', "x | 01234\ny | 00501\n"],
+    ["a,ean\nx,4.00638E+12", "last digits are not in the file"],
+    ["a,day\nx,26-03-14", 'may be 2026-03-14. For that, pass read_as: [{"date_order":"ymd"}]'],
+    ["a,day\nx,2026-03-01 00:30:00 +0100", "give the day in UTC"],
+    ["a,day\nx,2026-03-01 00:30", 'compare date("day") with a day'],
+  ])("%j gives %j", async (text, expected) => expect(await read(text)).toContain(expected));
+});
+
+test("JSON: every record is data, and rows take the names beside them", async () => {
+  const { rows } = tablesOn({
+    "a.jsonl": '{"k":"a","v":1}\n{"k":"b","v":2}\n{"k":null,"v":3}',
+    "b.json": '{"columns":["a","b"],"data":[["x","y"],["z","w"]]}',
+  });
+  expect(await rows('SELECT sum(v) FROM "a.jsonl"')).toEqual(["6"]);
+  expect(await rows('SELECT b FROM "b.json"')).toEqual(["y", "w"]);
+});
+
 describe("layout", () => {
   test.each([
     ["names that repeat or are missing", "a,A,,a_2\n1,2,3,4\n5,6,7,8", "a | A_3 | column_3 | a_2\n1 | 2 | 3 | 4\n"],
@@ -143,6 +177,12 @@ describe("layout", () => {
     ["one row with an unquoted comma in a short table", "a,b\nx,1\ny,1,200", "x | 1 | NULL\n"],
     ["a quote that is never closed", 'a,b\n"x,1\ny,2\nz,3', "Row 2 of"],
     ["subtotals", "a,b\nx,1\ny,2\nSubtotal,3\nz,4\nSubtotal,4\nGrand total,7", "z | 4\n(3 rows)"],
+    ["subtotals beside a group's name", "a,b,c\nN,x,5\nN,y,6\nN,Total,11\nS,x,1\nS,Total,1", "S | x | 1\n(3 rows)"],
+    ["a total beside a date", "a,b,c\n2026-01-02,x,5\n2026-01-03,y,6\n2026-01-31,Total,11", "y | 6\n(2 rows)"],
+    ["a payment to Total", "a,b,n,c\nx,BP,1,5\ny,BP,1,6\nz,Total,2,40", "z | Total | 2 | 40\n"],
+    ["a last payment to Total", "id,b,note,c\n1,BP,x,5\n2,BP,y,6\n7,Total,,40", "7 | Total | NULL | 40\n"],
+    ["no header, and a gap in the first row", "01/13/2026,-5,,x\n01/14/2026,-6,1,y\n01/15/2026,-7,2,z", "(3 rows)"],
+    ["text under a header that lacks a name", "a,b,c,\nAnn,x,y,z\nBob,x,y,z", "a | b | c | column_4\nAnn"],
     ["a total with no label", "a,b\nx,1\ny,2\n,3", "Left out 1 totals row: row 4"],
     ["a total at the top", "a,b\nTotal,3\nx,1\ny,2", "may be totals, first row 2"],
     ["a company called Total", "a,b,c\nShell,UK,5\nTotal,FR,7", "Total | FR | 7\n"],

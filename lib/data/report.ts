@@ -28,5 +28,5 @@ export function tableText({ columns, rows, rowCount, isCountExact }: Outcome, ma
   return [...lines, shown < rowCount ? `[Cut: the first ${shown} of ${total}.]` : `(${total})`].join("\n");
 }
 
-export const withReadings = (text: string, { sources }: Outcome): string =>
-  [text, ...sources.map(({ reading }) => reading)].join("\n\n");
+export const withReadings = (text: string, { sources, note }: Outcome): string =>
+  [text, ...(note ? [note] : []), ...sources.map(({ reading }) => reading)].join("\n\n");

@@ -32,6 +32,17 @@ describe("sql", () => {
     expect(await sql("SELECT * FROM sales.csv")).toContain('in double quotes: FROM "sales.csv"');
   });
 
+  test.each([
+    ["SELECT CAST(max('2026-03-04', '') AS DATE)", "Use date(x)"],
+    ["SELECT * FROM (SELECT CAST('1' AS INT) AS date)", "date\n1\n"],
+    [`SELECT sum('amount') FROM "sales.csv"`, "adds up a text"],
+    ['SELECT * FROM "sales.csv" UNION ALL SELECT * FROM "Sales.csv"', "cannot tell"],
+    ["SELECT (strftime('%m', '2026-02-01') + 2) / 3", "does not truncate"],
+    ["SELECT (37 / 10) * 10", "does not truncate"],
+  ])("%s is not silently wrong", async (query, expected) =>
+    expect(await tablesOn({ ...FILES, "Sales.csv": "region,amount\nEast,1" }).sql(query)).toContain(expected),
+  );
+
   test("a query changes nothing", async () => {
     const { sql, rows } = tablesOn(FILES);
     const changes = [
@@ -106,6 +117,13 @@ describe("save_as", () => {
     expect(await table(path)).toBe(await table("t.json"));
     if (format === "csv") expect(await readText(workspace, path)).not.toMatch(/^"?[=+\-@]/m);
     else expect(strFromU8(unzipSync(await workspace.read(path))["xl/worksheets/sheet1.xml"])).not.toContain("<f>");
+  });
+
+  test("a sheet gets a number of 16 digits as text, which Excel does not round", async () => {
+    const { sql, workspace } = tablesOn({});
+    await sql("SELECT 1234567890123456 AS a", { save_as: "b.xlsx" });
+    const sheet = unzipSync(await workspace.read("b.xlsx"))["xl/worksheets/sheet1.xml"];
+    expect(strFromU8(sheet)).toContain(">1234567890123456</t>");
   });
 
   test("a sheet can be named", async () => {

@@ -7,9 +7,11 @@ import { type DecimalMark, readNumber } from "./numbers.js";
 import { BLANK_MARKER, NULL_MARKER, type Profile } from "./profile.js";
 
 const POSTCODE_OR_PHONE =
-  /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)$/i;
+  /(?:^|[^a-z])(?:zip|zip.?code|post(?:al)?.?code|code.postal|plz|postleitzahl|phone|tele[fp]h?one?|fax)(?:.?(?:number|nummer|no|nr)\.?)?$/i;
 const DATE_NAME = /(?:^|[^a-z])(?:date|day|datum|fecha)(?:$|[^a-z])/i;
 const IDENTIFIER = /(?:^|[^a-z])(?:id|code|sku|ref|no|nr|ip|version|account)\.?$/i;
+/** Names under which even a value with a point is a code. "Savings account" can head amounts. */
+const DOTTED_CODE = /(?:^|[^a-z])(?:id|code|sku|ref|version)$|^account$/i;
 /** Such as "1,200 kg" or "$1.5M", of which SQLite would add up only the first digits. */
 const QUANTITY = /^-?\p{Sc}?\d[\d.,\s]*[\p{L}°²³/]{1,5}\.?$/u;
 const MAX_REMEMBERED = 5000;
@@ -40,15 +42,25 @@ export function columnOf(name: string, profile: Profile, habits: Habits, readAs:
   const [texts, codes] = [profile.count("text"), profile.count("code")];
   if (dates > texts + numbers + codes) return dateColumn(name, profile, habits, readAs.date_order);
   const isNamedAsCode = POSTCODE_OR_PHONE.test(name) || (texts > 0 && IDENTIFIER.test(name));
-  const isCode = !fractions && (isNamedAsCode || codes > 0 || profile.hasMixedCodes);
+  const isDotted = profile.hasDottedMonths || (profile.hasFinalZeros && DOTTED_CODE.test(name));
+  const isCode = isDotted || (!fractions && (isNamedAsCode || codes > 0 || profile.hasMixedCodes));
   if (numbers > 0 && numbers >= texts + dates && numbers >= codes && !isCode)
     return numberColumn(name, profile, habits, readAs.decimal);
   const example = profile.example("text").slice(0, 40) || profile.example("code");
   const invitesSum =
-    !isNamedAsCode && ((numbers > 0 && numbers * 10 >= texts && texts + fractions > 0) || QUANTITY.test(example));
+    !isNamedAsCode &&
+    !isDotted &&
+    ((numbers > 0 && numbers * 10 >= texts && texts + fractions > 0) || QUANTITY.test(example));
   const warning = `Warning: "${name}" is text, since it has values such as ${JSON.stringify(example)}. A sum of it is not reliable.`;
+  const notes = [...(invitesSum ? [warning] : []), ...lostDigits(name, profile)];
   const read = (cell: Cell): Value => (cell === "" || NULL_MARKER.test(String(cell)) ? null : String(cell));
-  return { name, type: "text", label: "text", read, notes: () => (invitesSum ? [warning] : []) };
+  return { name, type: "text", label: "text", read, notes: () => notes };
+}
+
+function lostDigits(name: string, { shortened }: Profile): string[] {
+  const cause =
+    "A spreadsheet may have cut these numbers short. If they are ids, their last digits are not in the file.";
+  return shortened ? [`Warning: "${name}" has values such as ${shortened}. ${cause}`] : [];
 }
 
 function numberColumn(name: string, profile: Profile, habits: Habits, chosen: DecimalMark | undefined): Column {
@@ -58,7 +70,7 @@ function numberColumn(name: string, profile: Profile, habits: Habits, chosen: De
   const mark = chosen ?? (points === commas ? guess : points > commas ? "." : ",");
   const other = mark === "." ? "," : ".";
   const units = [...profile.units];
-  const notes: string[] = [];
+  const notes = lostDigits(name, profile);
   if (example && !chosen && !points === !commas) {
     const readings = `${example} was read as ${readNumber(example, mark)}, but may be ${readNumber(example, other)}`;
     notes.push(`Warning: "${name}" is ambiguous: ${readings}. For that, pass read_as: [{"decimal":"${other}"}].`);
@@ -94,6 +106,17 @@ function dateColumn(name: string, profile: Profile, habits: Habits, chosen: Date
     notes.push(`Warning: "${name}" is ambiguous: ${readings}. For that, pass read_as: [{"date_order":"${other}"}].`);
   }
   if (profile.hasShortYears) notes.push(`"${name}" has two-digit years, read as 1950 to 2049.`);
+  const short = profile.example("dmy") || example;
+  const yearFirst = !chosen && !monthFirst && /^\d\d-\d\d-\d\d(?!\d)/.test(short) && readDate(short, "ymd");
+  if (yearFirst) {
+    const readings = `${short} was read as ${readDate(short, order)}, but may be ${yearFirst}`;
+    notes.push(`Warning: "${name}" is ambiguous: ${readings}. For that, pass read_as: [{"date_order":"ymd"}].`);
+  }
+  if (profile.hasOffsets)
+    notes.push(
+      `Warning: "${name}" has time zones, so date() and strftime() give the day in UTC. For the day as written, use substr("${name}", 1, 10).`,
+    );
+  else if (profile.hasTimes) notes.push(`"${name}" has times, so compare date("${name}") with a day.`);
   const label = example || dayFirst || monthFirst ? `date, from ${order}` : "date";
   const known = new Map<string, string | undefined>();
   return strictColumn({ name, type: "date", label }, notes, (text) => {

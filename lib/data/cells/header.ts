@@ -42,12 +42,19 @@ function headerAmong(rows: readonly Cell[][], followsBlank: (place: number) => b
   // A header that lacks some names is narrower than its data, and so are rows with empty cells.
   const isData = looksLikeData(row, next) || (hasValues(row) && (!next || hasValues(rows[firstFull - 1])));
   const lacksCorner =
-    rows[firstFull - 1]?.[0] === "" &&
+    (rows[firstFull - 1]?.[0] === "" || (usual > 3 && !hasValues(rows[firstFull - 1]))) &&
     filled(rows[firstFull - 1]) === usual - 1 &&
     !hasValues(next) &&
     !followsBlank(firstFull);
   const narrow = rows.slice(0, firstFull).findLastIndex((each) => !hasValues(each) && filled(each) >= usual / 2);
   if (narrow >= 0 && (isData || lacksCorner)) return narrow;
+
+  // With no header, the first rows of data can have empty cells too.
+  let start = firstFull;
+  const isSparseData = (each: readonly Cell[] = []): boolean =>
+    filled(each) >= Math.max(2, usual / 2) && looksLikeData(each, row);
+  while (isData && !followsBlank(start) && isSparseData(rows[start - 1])) start--;
+  if (start < firstFull) return start;
 
   // Lines above the header can be as wide as a table of two columns. A blank row then sets them apart.
   const later = rows.findIndex((_, place) => place > firstFull && place < firstFull + 8 && followsBlank(place));

@@ -119,7 +119,7 @@ export function readTable(grid: Grid, readAs: ReadAs): Table {
   const columns = places.map((at, index) => columnOf(names[index] as string, profiles[at] as Profile, habits, readAs));
 
   function read(visit: (row: Value[]) => void): string {
-    const totals = new Totals();
+    const totals = new Totals(!!grid.names);
     const convert = (row: Cell[], number: number, label?: string): Value[] =>
       columns.map((column, index) => {
         const cell = row[places[index] as number] ?? "";

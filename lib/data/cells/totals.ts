@@ -8,10 +8,21 @@ const WORDS =
 const LABEL = new RegExp(`^(?:${WORDS})(?:$|[\\s:(])|\\s(?:total|subtotal|ergebnis):?$`, "iu");
 const BARE_LABEL = new RegExp(`^(?:${WORDS})(?: g[eé]n[eé]rale?)?\\s*:?$`, "iu");
 
-/** The first thing in a row, if it is a word such as "Total". */
+/** How far into a row a label is looked for. Each cell more costs time in every row. */
+const LABEL_COLUMNS = 4;
+const MAX_BARE_LENGTH = 16;
+
+const isWord = (cell: Cell | undefined): cell is string => typeof cell === "string" && cell.charCodeAt(0) > 57;
+
+/** A word such as "Total" that starts a row, or stands alone after a date or a group's name. */
 export function totalsLabel(row: readonly Cell[]): string | undefined {
   const first = row[0] === "" ? row.find((cell) => cell !== "") : row[0];
-  return typeof first === "string" && first.charCodeAt(0) > 57 && LABEL.test(first) ? first : undefined;
+  if (isWord(first) && LABEL.test(first)) return first;
+  for (let at = 1; at < LABEL_COLUMNS; at++) {
+    const cell = row[at];
+    if (isWord(cell) && cell.length <= MAX_BARE_LENGTH && BARE_LABEL.test(cell)) return cell;
+  }
+  return undefined;
 }
 
 /** Keeps each column's sum, since a label alone proves nothing: Total is also a company. */
@@ -21,6 +32,13 @@ export class Totals {
   #rows = 0;
   readonly #leftOut: string[] = [];
   readonly #doubtful: number[] = [];
+
+  readonly #needsLabel: boolean;
+
+  /** With `needsLabel`, a row that has no label is never left out. */
+  constructor(needsLabel: boolean) {
+    this.#needsLabel = needsLabel;
+  }
 
   add(values: readonly Value[]): void {
     this.#rows++;
@@ -44,10 +62,12 @@ export class Totals {
     const hasGaps = values.includes(null);
     const isBare = label !== undefined && BARE_LABEL.test(label);
     const addsUp = matches.includes(true);
+    // Further along a row the word may well be a value, so there every number must add up.
+    const isProven = addsUp && (values.find((value) => value !== null) === label || !matches.includes(false));
     const isTotal = label
-      ? (addsUp && (this.#rows > 1 ? isBare || !hasText : isBare && !hasText)) ||
-        (isLast && isBare && !hasText && hasGaps)
-      : this.#rows > 1 && addsUp && !matches.includes(false) && !hasText && values[0] === null;
+      ? (isProven && (this.#rows > 1 ? isBare || !hasText : isBare && !hasText)) ||
+        (isLast && isBare && !hasText && hasGaps && values.find((value) => value !== null) === label)
+      : !this.#needsLabel && this.#rows > 1 && addsUp && !matches.includes(false) && !hasText && values[0] === null;
     if (isTotal) {
       this.#leftOut.push(`row ${row}${addsUp ? "" : " (which is not the sum of the rows above)"}`);
       this.#sinceLast = [];

@@ -2,6 +2,7 @@ import type { SqlValue, Statement } from "sql.js";
 import { messageOf } from "../../core/values/errors.js";
 import type { Job, Outcome, Value } from "../protocol.js";
 import type { Catalog } from "./catalog.js";
+import { divisionNote, refuseOtherCase, refusePitfalls } from "./pitfalls.js";
 import { asWritten, makesFractions, strictStatement } from "./statement.js";
 
 const MAX_COUNTED = 100_000;
@@ -16,6 +17,7 @@ interface ExactStatement {
 /** `onStart` is called when the files are loaded. */
 export async function runQuery(catalog: Catalog, job: Job, onStart: () => void): Promise<Outcome> {
   const text = strictStatement(job.query);
+  refusePitfalls(job.query);
   let statement: Statement | undefined;
   try {
     statement = await prepare(catalog, text, job);
@@ -33,7 +35,14 @@ export async function runQuery(catalog: Catalog, job: Job, onStart: () => void):
     const isCountExact = rowCount < maxCounted || !statement.step();
     if (job.saveAs && !isCountExact) throw new Error(`A saved result can have at most ${MAX_SAVED} rows.`);
     const sources = catalog.inUse.map(({ path, reading }) => ({ path, reading }));
-    return { columns: statement.getColumnNames().map(asWritten), rows, rowCount, isCountExact, sources };
+    return {
+      columns: statement.getColumnNames().map(asWritten),
+      rows,
+      rowCount,
+      isCountExact,
+      sources,
+      note: divisionNote(job.query),
+    };
   } catch (error) {
     if (messageOf(error).includes("readonly database")) throw new Error("A query cannot change a file or a table.");
     throw error;
@@ -65,6 +74,7 @@ async function prepare(catalog: Catalog, text: string, { read_as = [] }: Job): P
       }
       if (tried.has(name)) throw new Error(`Put the path in double quotes: FROM "${name}".`);
       tried.add(name);
+      refuseOtherCase(text, name);
       await catalog.use(name, read_as);
     }
   }

@@ -1,6 +1,6 @@
 // Rewrites a query so that SQLite's two silent surprises cannot happen.
 
-const TOKEN =
+export const TOKEN =
   /--[^\n]*|\/\*[\s\S]*?(?:\*\/|$)|'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\[[^\]]*\]|[/;]/g;
 /** Of the same precedence as `/`, and spelled so that it can be found again in a column's name. */
 const EXACT_DIVISION = "*1.0e00/";

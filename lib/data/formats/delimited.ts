@@ -2,7 +2,7 @@ import type { ParseResult } from "papaparse";
 import { toLf } from "../../workspace/encoding.js";
 import { readNumber } from "../cells/numbers.js";
 import { missingPackage } from "../missing.js";
-import { unshield } from "./formula.js";
+import { unshield, unwrap } from "./formula.js";
 import { type Grid, HEAD_ROWS } from "./grid.js";
 
 type Parser = typeof import("papaparse");
@@ -30,8 +30,8 @@ export async function delimitedGrid(path: string, written: string, chosen: strin
   const delimiter = chosen?.replace("\\t", "\t") || declared || guessSeparator(papa, text.slice(0, SAMPLE_LENGTH));
   text = withoutPaddedQuotes(text, delimiter);
   const config = { delimiter, newline: "\n" } as const;
-  const hasShields = /'[=+\-@＝＋－＠\s]/.test(text);
-  const asText = (row: string[]): string[] => (hasShields ? row.map(unshield) : row);
+  const hasShields = /'[=+\-@＝＋－＠\s]/.test(text) || text.includes('="');
+  const asText = (row: string[]): string[] => (hasShields ? row.map((cell) => unshield(unwrap(cell))) : row);
   return {
     format: delimiter === NO_SEPARATOR ? "text in one column" : `separated by ${JSON.stringify(delimiter)}`,
     notes: new Set(),

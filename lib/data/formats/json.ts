@@ -25,8 +25,10 @@ export function jsonGrid(path: string, written: string, key: string | undefined)
   const records = arrays.filter(([, items]) => items.some((item) => item && typeof item === "object"));
   const chosen =
     key === undefined ? records.sort((a, b) => b[1].length - a[1].length)[0] : arrays.find(([name]) => name === key);
-  if (chosen)
-    return gridOfItems(`JSON, the array "${chosen[0]}"`, chosen[1], arrays.length > 1 ? [`Its arrays: ${keys}.`] : []);
+  if (chosen) {
+    const notes = arrays.length > 1 ? [`Its arrays: ${keys}.`] : [];
+    return gridOfItems(`JSON, the array "${chosen[0]}"`, chosen[1], notes, namesBeside(chosen, arrays));
+  }
   if (key !== undefined) throw new Error(`"${path}" has no array "${key}".${keys && ` It has: ${keys}.`}`);
   if (Array.isArray(value)) return gridOfItems("JSON", value, []);
   const entries = isObject(value) ? Object.entries(value) : [];
@@ -58,7 +60,16 @@ function arraysIn(object: JsonObject, prefix: string, depth: number): [key: stri
   });
 }
 
-function gridOfItems(format: string, items: unknown[], notes: string[]): Grid {
+/** The names for rows that are arrays, as in `{ "columns": ["a"], "data": [[1]] }`. */
+function namesBeside([key, [first]]: [string, unknown[]], arrays: [string, unknown[]][]): string[] | undefined {
+  const prefix = key.slice(0, key.lastIndexOf(".") + 1);
+  const [, names] =
+    arrays.find(([name]) => ["columns", "fields", "headers"].some((each) => name === prefix + each)) ?? [];
+  const fits = Array.isArray(first) && names?.length === first.length;
+  return fits && names.every((name) => typeof name === "string") ? names : undefined;
+}
+
+function gridOfItems(format: string, items: unknown[], notes: string[], header?: string[]): Grid {
   const kinds = new Set<string>();
   function toCell(value: unknown): Cell {
     if (typeof value === "string" || typeof value === "number") return value;
@@ -71,7 +82,7 @@ function gridOfItems(format: string, items: unknown[], notes: string[]): Grid {
   }
   if (items.length && items.every(Array.isArray)) {
     const rows = items.map((item) => item.map(toCell));
-    return gridOf(format, rows, [...notes, ...kinds]);
+    return gridOf(format, rows, [...notes, ...kinds], header);
   }
   const records = items.map((item) => (isObject(item) ? item : { value: item }));
   const keys = new Set<string>();

@@ -53,6 +53,9 @@ const escaped = (text: string): string =>
 function cellXml(value: Value, row: number, column: number): string {
   if (value === null) return "";
   const start = `<c r="${letters(column)}${row + 1}"`;
+  // Excel keeps 15 digits of a number.
+  if (typeof value === "number" && Number.isSafeInteger(value) && Math.abs(value) >= 1e15)
+    return cellXml(String(value), row, column);
   if (typeof value === "number") return `${start}><v>${value}</v></c>`;
   if (value.length > MAX_CELL_LENGTH)
     throw new Error(`A cell of a sheet holds at most ${MAX_CELL_LENGTH} characters. Save as CSV.`);
