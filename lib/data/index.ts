@@ -2,14 +2,20 @@
 // where the path rules are. `engine/`, `formats/` and `cells/` run in the worker.
 import type { Tool } from "../core/tool.js";
 import { AgentError } from "../core/values/errors.js";
-import { checkOptions, type WorkspaceToolOptions } from "../workspace/options.js";
+import { checkOptions } from "../workspace/options.js";
 import { guard } from "../workspace/rules/guard.js";
 import type { Workspace } from "../workspace/workspace.js";
 import { chartTool } from "./chart.js";
 import { queryRunner } from "./runner.js";
 import { sqlTool } from "./sql.js";
 
-export interface DataToolOptions extends Pick<WorkspaceToolOptions, "allowPaths" | "denyPaths" | "denySecrets"> {
+export interface DataToolOptions {
+  /** If given, only these paths can be used. Globs as in `.gitignore`: a folder covers all that it holds. */
+  readonly allowPaths?: readonly string[];
+  /** Paths that are hidden and refused, even if allowed. They match in any letter case. */
+  readonly denyPaths?: readonly string[];
+  /** Whether the usual secret files, such as `.env` and private keys, are denied as well. Default: yes. */
+  readonly denySecrets?: boolean;
   /** Whether saving a result asks first. Default: yes. */
   readonly needsApproval?: boolean;
   /** Whether a result can be saved as a file. Default: yes. */

@@ -22,6 +22,16 @@ describe("sql", () => {
     ["SELECT count(*) FROM [sales.csv] a, `./sales.csv` b; -- it's 9", "9"],
     ['SELECT max("sales.csv"."amount") - 1000000 FROM "sales.csv"', "0.1"],
     [`SELECT sum(region = 'North') / count(*), 'a/b;"c"' FROM "sales.csv"`, '0.666666666666667 | a/b;"c"'],
+    ["SELECT log(100), floor(-1.5), sqrt(4)", "2 | -2 | 2"],
+    [
+      `${COUNT_TO(4)} SELECT median(i), median(nullif(i, 4)), variance(3 * i), stddev(nullif(i, 4)) FROM n`,
+      "2.5 | 2 | 15 | 1",
+    ],
+    ['SELECT median(amount), stdev(amount) FROM "sales.csv" WHERE 0', "NULL | NULL"],
+    [
+      'SELECT group_concat(m) FROM (SELECT round(median(amount), 2) m FROM "sales.csv" GROUP BY region)',
+      "0.15,1000000.1",
+    ],
     ["SELECT 9007199254740992 + 1", "9007199254740993"],
   ])("%s", async (query, row) => expect(await tablesOn(FILES).rows(query)).toEqual([row]));
 
@@ -97,6 +107,7 @@ describe("sql", () => {
     expect(await rows('SELECT a FROM "t.csv"')).toEqual(["2"]);
     await workspace.remove("t.csv");
     expect(await rows('SELECT a FROM "t.csv"')).toContain("no table");
+    expect(await rows("SELECT a FROM loaded_table_2")).toContain("a file's path");
   });
 });
 

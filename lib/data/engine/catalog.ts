@@ -4,6 +4,7 @@ import { openGrid } from "../formats/open.js";
 import type { ReadAs, Source } from "../protocol.js";
 import { insertTable } from "./insert.js";
 import { quote } from "./statement.js";
+import { addStatistics } from "./statistics.js";
 
 /** Past this many bytes of files, the tables that were used longest ago are dropped. */
 const MAX_KEPT_BYTES = 200 * 1024 * 1024;
@@ -37,6 +38,7 @@ export class Catalog {
   constructor(database: Database, files: Files) {
     this.database = database;
     this.#files = files;
+    addStatistics(database);
     // The main database is a simulated file, which is copied each time it grows.
     database.run("ATTACH ':memory:' AS files; PRAGMA cache_size = -32000; PRAGMA hard_heap_limit = 1000000000");
   }

@@ -19,6 +19,8 @@ function castsToDate(code: string): boolean {
 /** Throws for a query whose result cannot be what was meant. */
 export function refusePitfalls(query: string): void {
   const code = codeOf(query);
+  // A table under its name between queries would not be checked against its file.
+  if (/\bloaded_table_\d+\b/i.test(query)) throw new Error("A table is a file's path in quotes.");
   if (castsToDate(code))
     throw new Error("In SQLite, a CAST to a date or a time gives only a number. Use date(x), datetime(x) or time(x).");
   if (/\b(?:sum|avg|total)\s*\(\s*(?:distinct\s+)?''\s*\)/i.test(code))

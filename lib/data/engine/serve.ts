@@ -19,7 +19,7 @@ async function startEngine(): Promise<SqlJsStatic> {
     (error: unknown) => error,
   );
   if (typeof start !== "function") throw missingPackage("sql.js", "A query", start);
-  return start();
+  return start({ useOldExtensionFunctions: false });
 }
 
 export function serveQueries(): void {

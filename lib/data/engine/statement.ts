@@ -25,7 +25,7 @@ export function strictStatement(query: string): string {
 /** Whether the query can make a true value that is as small as rounding noise. */
 export const makesFractions = (statement: string): boolean =>
   statement.includes(EXACT_DIVISION) ||
-  /\b(exp|pow|power|sin|cos|tan|ln|log|sqrt)\s*\(|\de-\d|\.\d{5}/i.test(statement);
+  /\b(exp|pow|power|sin|cos|tan|ln|log\d*|sqrt|variance|stdd?ev)\s*\(|\de-\d|\.\d{5}/i.test(statement);
 
 /** SQLite names a column after its expression, which should read as the model wrote it. */
 export const asWritten = (column: string): string =>
