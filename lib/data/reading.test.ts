@@ -120,8 +120,14 @@ describe("cells", () => {
   test("numbers with a unit stay text, with a warning", async () =>
     expect(await read("a;b\nx;1,200 kg\ny;3 kg")).toContain("A sum of it is not reliable"));
 
-  test("day numbers come with a way to their dates", async () => {
-    const { sql, rows } = tablesOn({ "t.csv": "a,date\nx,46095" });
+  test("hours come with a way to add them up", async () => {
+    const { sql, rows } = tablesOn({ "t.csv": "a,hours\nx,7:30\ny,8:45" });
+    const [, expression] = /use (.*), which gives seconds/.exec(await sql(ALL));
+    expect(await rows(`SELECT ${expression} / 3600 FROM "t.csv"`)).toEqual(["16.25"]);
+  });
+
+  test.each([46095, 20260314])("the day number %i comes with a way to its date", async (day) => {
+    const { sql, rows } = tablesOn({ "t.csv": `a,date\nx,${day}` });
     const [, expression] = /its date is (.*)\.$/.exec(await sql(ALL));
     expect(await rows(`SELECT ${expression} FROM "t.csv"`)).toEqual(["2026-03-14"]);
   });

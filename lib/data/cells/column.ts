@@ -81,6 +81,10 @@ function numberColumn(name: string, profile: Profile, habits: Habits, chosen: De
     );
   if (DATE_NAME.test(name) && /^[2-5]\d{4}(?:\.\d+)?$/.test(profile.example("number") || profile.example("point")))
     notes.push(`"${name}" may hold a spreadsheet's day numbers. If so, its date is date("${name}" + 2415018.5).`);
+  if (DATE_NAME.test(name) && /^(?:19|20)\d\d[01]\d[0-3]\d$/.test(profile.example("number")))
+    notes.push(
+      `"${name}" may hold dates as YYYYMMDD. If so, its date is format('%d-%02d-%02d', "${name}" / 10000, "${name}" % 10000 / 100, "${name}" % 100).`,
+    );
   if (units.length > 1) notes.push(`Warning: "${name}" mixes the units ${units.join(", ")}, which were not converted.`);
   const details = [
     mark === "," && (commas || example) ? "decimal comma" : "",
@@ -93,6 +97,8 @@ function numberColumn(name: string, profile: Profile, habits: Habits, chosen: De
     (text) => readNumber(text, mark) ?? readNumber(text, other),
   );
 }
+
+const secondsIn = (name: string): string => `sum(unixepoch("${name}") - unixepoch('00:00'))`;
 
 function dateColumn(name: string, profile: Profile, habits: Habits, chosen: DateOrder | undefined): Column {
   const [dayFirst, monthFirst] = [profile.count("dmy"), profile.count("mdy")];
@@ -112,6 +118,8 @@ function dateColumn(name: string, profile: Profile, habits: Habits, chosen: Date
     const readings = `${short} was read as ${readDate(short, order)}, but may be ${yearFirst}`;
     notes.push(`Warning: "${name}" is ambiguous: ${readings}. For that, pass read_as: [{"date_order":"ymd"}].`);
   }
+  if (/^\d\d?:\d\d(?::\d\d)?$/.test(profile.example("date")))
+    notes.push(`"${name}" has times as text. To add them up, use ${secondsIn(name)}, which gives seconds.`);
   if (profile.hasOffsets)
     notes.push(
       `Warning: "${name}" has time zones, so date() and strftime() give the day in UTC. For the day as written, use substr("${name}", 1, 10).`,
