@@ -22,6 +22,16 @@ describe("sql", () => {
     ["SELECT count(*) FROM [sales.csv] a, `./sales.csv` b; -- it's 9", "9"],
     ['SELECT max("sales.csv"."amount") - 1000000 FROM "sales.csv"', "0.1"],
     [`SELECT sum(region = 'North') / count(*), 'a/b;"c"' FROM "sales.csv"`, '0.666666666666667 | a/b;"c"'],
+    ["SELECT log(100), floor(-1.5), sqrt(4)", "2 | -2 | 2"],
+    [
+      `${COUNT_TO(4)} SELECT median(i), median(nullif(i, 4)), variance(3 * i), stddev(nullif(i, 4)) FROM n`,
+      "2.5 | 2 | 15 | 1",
+    ],
+    ['SELECT median(amount), stdev(amount) FROM "sales.csv" WHERE 0', "NULL | NULL"],
+    [
+      'SELECT group_concat(m) FROM (SELECT round(median(amount), 2) m FROM "sales.csv" GROUP BY region)',
+      "0.15,1000000.1",
+    ],
     ["SELECT 9007199254740992 + 1", "9007199254740993"],
   ])("%s", async (query, row) => expect(await tablesOn(FILES).rows(query)).toEqual([row]));
 
@@ -31,6 +41,17 @@ describe("sql", () => {
     expect(await sql("SELECT * FROM sales")).toContain(`The tables are: "sales.csv", "my data/it's.tsv".`);
     expect(await sql("SELECT * FROM sales.csv")).toContain('in double quotes: FROM "sales.csv"');
   });
+
+  test.each([
+    ["SELECT CAST(max('2026-03-04', '') AS DATE)", "Use date(x)"],
+    ["SELECT * FROM (SELECT CAST('1' AS INT) AS date)", "date\n1\n"],
+    [`SELECT sum('amount') FROM "sales.csv"`, "adds up a text"],
+    ['SELECT * FROM "sales.csv" UNION ALL SELECT * FROM "Sales.csv"', "cannot tell"],
+    ["SELECT (strftime('%m', '2026-02-01') + 2) / 3", "does not truncate"],
+    ["SELECT (37 / 10) * 10", "does not truncate"],
+  ])("%s is not silently wrong", async (query, expected) =>
+    expect(await tablesOn({ ...FILES, "Sales.csv": "region,amount\nEast,1" }).sql(query)).toContain(expected),
+  );
 
   test("a query changes nothing", async () => {
     const { sql, rows } = tablesOn(FILES);
@@ -86,6 +107,7 @@ describe("sql", () => {
     expect(await rows('SELECT a FROM "t.csv"')).toEqual(["2"]);
     await workspace.remove("t.csv");
     expect(await rows('SELECT a FROM "t.csv"')).toContain("no table");
+    expect(await rows("SELECT a FROM loaded_table_2")).toContain("a file's path");
   });
 });
 
@@ -106,6 +128,13 @@ describe("save_as", () => {
     expect(await table(path)).toBe(await table("t.json"));
     if (format === "csv") expect(await readText(workspace, path)).not.toMatch(/^"?[=+\-@]/m);
     else expect(strFromU8(unzipSync(await workspace.read(path))["xl/worksheets/sheet1.xml"])).not.toContain("<f>");
+  });
+
+  test("a sheet gets a number of 16 digits as text, which Excel does not round", async () => {
+    const { sql, workspace } = tablesOn({});
+    await sql("SELECT 1234567890123456 AS a", { save_as: "b.xlsx" });
+    const sheet = unzipSync(await workspace.read("b.xlsx"))["xl/worksheets/sheet1.xml"];
+    expect(strFromU8(sheet)).toContain(">1234567890123456</t>");
   });
 
   test("a sheet can be named", async () => {
