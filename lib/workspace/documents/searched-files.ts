@@ -1,8 +1,10 @@
 // What `grep` searches for each file: a text file's bytes, or a document's text.
 import { AgentError, messageOf } from "../../core/values/errors.js";
 import { awakeTime } from "../../runtime/clock.js";
+import { notText } from "../encoding.js";
 import type { Guarded } from "../rules/guard.js";
 import { MAX_FILE_BYTES } from "../tools/common.js";
+import { lineBatches } from "../tools/line-batches.js";
 import type { Item } from "../tools/match.worker.js";
 import type { Omissions } from "../tools/walk.js";
 import type { Parse } from "./cache.js";
@@ -15,9 +17,12 @@ import type { Mark } from "./protocol.js";
 const PARSING_MS = 45_000;
 const NOTHING = { text: "" };
 
+/** A large text file comes in parts, each of whole lines. */
+export type Searched = Item | AsyncIterable<Uint8Array>;
+
 interface SearchedFiles {
   /** Never rejects for a fault of the file's. It notes the file as skipped. */
-  load(path: string): Promise<Item>;
+  load(path: string): Promise<Searched>;
   /** Such as "[Page 3] ", or nothing. */
   cite(path: string, line: number): string;
 }
@@ -28,7 +33,7 @@ export function searchedFiles(files: Guarded, parse: Parse, omissions: Omissions
   let queue: Promise<unknown> = Promise.resolve();
 
   /** One at a time, since each takes a worker and much memory. */
-  function inTurn(job: () => Promise<Item>): Promise<Item> {
+  function inTurn(job: () => Promise<Searched>): Promise<Searched> {
     const result = queue.then(job);
     queue = result.catch(() => {});
     return result;
@@ -51,12 +56,30 @@ export function searchedFiles(files: Guarded, parse: Parse, omissions: Omissions
     return { text };
   }
 
-  async function load(path: string): Promise<Item> {
+  async function* partsOf(path: string): AsyncGenerator<Uint8Array> {
+    let isStarted = false;
+    const stop = (why: string): void =>
+      isStarted ? omissions.warn(`Searched only in part (${why})`, path) : omissions.add(why, path);
+    try {
+      for await (const part of lineBatches(files, path)) {
+        if (awakeTime() > deadline) return stop("out of time");
+        yield part;
+        isStarted = true;
+      }
+    } catch (error) {
+      signal.throwIfAborted();
+      const isBinary = messageOf(error) === notText(path).message;
+      stop(isBinary ? "binary" : error instanceof RangeError ? error.message : "unreadable");
+    }
+  }
+
+  async function load(path: string): Promise<Searched> {
     const size = (await files.stat(path))?.size ?? 0;
     if (size > MAX_FILE_BYTES)
       return inTurn(async () => {
         const bytes = await loadUnlessText(files, path, size);
-        return bytes && documentKind(bytes, path) ? textOf(path, bytes) : skip("over 10 MB", path);
+        if (!bytes) return partsOf(path);
+        return documentKind(bytes, path) ? textOf(path, bytes) : skip("binary", path);
       });
     const bytes = await files.read(path);
     return documentKind(bytes, path) ? inTurn(() => textOf(path, bytes)) : bytes;

@@ -40,11 +40,35 @@ describe.each(backends)("on %s", (_, create) => {
     };
     for (const [file_path, text] of Object.entries(expected)) expect(await use("read", { file_path })).toContain(text);
     expect(await use("read", { file_path: "fits", line_range: `${limit / 64}-` })).toMatch(/^163840: x{63}$/);
-    expect(await use("grep", { pattern: "^last" })).toBe(
-      "z:1: last\n[Skipped, over 10 MB: big]\n[Skipped, binary: d/bin]",
-    );
-    expect(await use("grep", { pattern: "xx", path: "big" })).toBe("No matches found.\n[Skipped, over 10 MB: big]");
+    expect(await use("grep", { pattern: "^last" })).toBe("z:1: last\n[Skipped, binary: d/bin]");
+    expect(await use("grep", { pattern: "xx", path: "big" })).toBe(`big:1: ${"x".repeat(500)}…`);
     expect(await use("edit", { ...edit("a", "b"), file_path: "d/bin" })).toContain("binary");
+  });
+
+  test.each([
+    ["utf8", "\n"],
+    ["utf8", "\r"],
+    ["latin1", "\r\n"],
+    ["utf16le", "\r\n"],
+  ])("grep and read agree on the lines of a file over 10 MB, in %s with %j", async (encoding, end) => {
+    const row = (n) => `${n + 1},Müller Straße,${"x".repeat(90)}`;
+    const text = (encoding === "utf16le" ? "\ufeff" : "") + numbered(100_000, row).join(end);
+    const use = toolsOn(create({ a: "1,M", big: Buffer.from(text, encoding), z: "1,M" }));
+    expect(await use("grep", { pattern: "^(1|54321|100000),M" })).toBe(
+      `a:1: 1,M\nbig:1: ${row(0)}\nbig:54321: ${row(54_320)}\nbig:100000: ${row(99_999)}\nz:1: 1,M`,
+    );
+    expect(await use("grep", { pattern: "^(?!\\d+,Müller Straße,x{90}$)", path: "big" })).toBe("No matches found.");
+    expect(await use("grep", { pattern: "ü" })).toMatch(/big:100: .*\n\[Truncated at 100/);
+    expect(await use("read", { file_path: "big", line_range: "99999-" })).toBe(
+      `99999: ${row(99_998)}\n100000: ${row(99_999)}`,
+    );
+  });
+
+  test("grep names a large file that is binary, or turns so", async () => {
+    const use = toolsOn(create({ bin: new Uint8Array(11e6), log: `first\n${`${"x".repeat(99)}\n`.repeat(11e4)}\0` }));
+    expect(await use("grep", { pattern: "first" })).toBe(
+      "log:1: first\n[Skipped, binary: bin]\n[Searched only in part, since the rest is binary: log]",
+    );
   });
 
   test("write makes folders, and shows a diff", async () => {

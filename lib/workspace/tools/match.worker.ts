@@ -24,12 +24,14 @@ export interface MatchReply {
   readonly binary: number[];
   /** On the items whose encoding is in doubt. */
   readonly notes: [item: number, note: string][];
+  /** How many lines the last item had. */
+  lines: number;
 }
 
 const MAX_LINE_LENGTH = 500;
 
 function findMatches({ pattern, items, limit }: MatchRequest): MatchReply {
-  const reply: MatchReply = { matches: [], binary: [], notes: [] };
+  const reply: MatchReply = { matches: [], binary: [], notes: [], lines: 0 };
   const decode = (bytes: Uint8Array, item: number): string => {
     const file = decodeFile(bytes);
     const note = file && decodingNote(file);
@@ -41,6 +43,7 @@ function findMatches({ pattern, items, limit }: MatchRequest): MatchReply {
     const lines =
       typeof content === "string" ? [content] : ("text" in content ? content.text : decode(content, item)).split("\n");
     if (lines.at(-1) === "") lines.pop();
+    reply.lines = lines.length;
     for (const [index, text] of lines.entries()) {
       const column = text.search(pattern);
       if (column >= 0 && reply.matches.push({ item, line: index + 1, text: around(text, column) }) >= limit)

@@ -44,7 +44,7 @@ export async function readLargeText(files: Guarded, path: string, first: number,
 }
 
 /** The file with no byte-order mark, and with UTF-16 as UTF-8, so that a line end is a byte. */
-async function* byteText(files: Guarded, path: string): AsyncGenerator<Uint8Array> {
+export async function* byteText(files: Guarded, path: string): AsyncGenerator<Uint8Array> {
   let utf16: TextDecoder | undefined;
   let isFirst = true;
   for await (let chunk of chunksOf(files, path)) {

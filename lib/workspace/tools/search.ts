@@ -3,7 +3,7 @@ import { type Tool, tool } from "../../core/tool.js";
 import { AgentError, messageOf } from "../../core/values/errors.js";
 import { timeout } from "../../runtime/time.js";
 import type { Parse } from "../documents/cache.js";
-import { searchedFiles } from "../documents/searched-files.js";
+import { type Searched, searchedFiles } from "../documents/searched-files.js";
 import { anchorGlob, globToRegExp } from "../glob.js";
 import { type Guarded, inspect } from "../rules/guard.js";
 import { workerPool } from "../worker-pool.js";
@@ -27,7 +27,7 @@ interface Search {
   readonly paths: AsyncIterable<string> | Iterable<string>;
   readonly batchSize: number;
   /** What to match for a path. */
-  load(path: string): Item | Promise<Item>;
+  load(path: string): Searched | Promise<Searched>;
   describe(path: string, match: Match): string;
   readonly omissions: Omissions;
 }
@@ -39,17 +39,36 @@ function search(
 ): Promise<string[]> {
   return borrowMatcher(signal, async (worker) => {
     const found: string[] = [];
+    /** `before` counts the lines of a file's earlier parts. */
+    const ask = async (items: readonly Item[], names: readonly string[], before = 0): Promise<MatchReply> => {
+      const request = { pattern, items, limit: MAX_RESULTS + 1 - found.length };
+      const reply = await withDeadline(worker.request(request), sizeOf(items));
+      const pathOf = (item: number): string => names[item] as string;
+      for (const each of reply.matches) found.push(describe(pathOf(each.item), { ...each, line: before + each.line }));
+      for (const [item, note] of reply.notes) omissions.warn(note, pathOf(item));
+      return reply;
+    };
+    const matchWhole = async (items: readonly Item[], names: readonly string[]): Promise<void> => {
+      for (const item of (await ask(items, names)).binary) omissions.add("binary", names[item] as string);
+    };
+    const matchParts = async (parts: AsyncIterable<Uint8Array>, path: string): Promise<void> => {
+      let before = 0;
+      for await (const part of parts) {
+        const { binary, lines } = await ask([part], [path], before);
+        if (binary.length && !before) return omissions.add("binary", path);
+        if (binary.length) return omissions.warn("Searched only in part, since the rest is binary", path);
+        if (found.length > MAX_RESULTS) return;
+        before += lines;
+      }
+    };
     const match = async (batch: readonly string[]): Promise<void> => {
       const items = await Promise.all(batch.map(load));
+      if (items.every(isWhole) && sizeOf(items) <= MAX_FILE_BYTES) return matchWhole(items, batch);
       // Large files go one at a time, so that the deadline measures the pattern and not their size.
-      const step = sizeOf(items) > MAX_FILE_BYTES ? 1 : batchSize;
-      for (let at = 0; at < items.length && found.length <= MAX_RESULTS; at += step) {
-        const request = { pattern, items: items.slice(at, at + step), limit: MAX_RESULTS + 1 - found.length };
-        const { matches, binary, notes } = await withDeadline(worker.request(request), sizeOf(request.items));
-        const pathOf = (item: number): string => batch[at + item] as string;
-        for (const each of matches) found.push(describe(pathOf(each.item), each));
-        for (const item of binary) omissions.add("binary", pathOf(item));
-        for (const [item, note] of notes) omissions.warn(note, pathOf(item));
+      for (const [at, item] of items.entries()) {
+        if (found.length > MAX_RESULTS) return;
+        const path = batch[at] as string;
+        await (isWhole(item) ? matchWhole([item], [path]) : matchParts(item, path));
       }
     };
     await worker.request({ pattern, items: [], limit: 1 }); // So that its start does not count toward a deadline.
@@ -62,6 +81,8 @@ function search(
     return found;
   });
 }
+
+const isWhole = (item: Searched): item is Item => typeof item === "string" || !(Symbol.asyncIterator in item);
 
 const sizeOf = (items: readonly Item[]): number =>
   items.reduce((sum, item) => sum + (typeof item === "object" && "text" in item ? item.text : item).length, 0);

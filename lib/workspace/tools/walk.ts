@@ -19,7 +19,8 @@ export class Omissions {
   warn(note: string, path: string): void {
     const reason = note.replace(/^\[|\.?\]$/g, "");
     const paths = this.#byReason.get(reason) ?? [];
-    paths.push(path);
+    // A large file is searched in parts, and each may give the same note.
+    if (paths.at(-1) !== path) paths.push(path);
     this.#byReason.set(reason, paths);
   }
 
