@@ -6,7 +6,7 @@ import { timeout } from "../../runtime/time.js";
 import { workerPool } from "../worker-pool.js";
 import { documentKind, kindByName, type ReadableKind } from "./kind.js";
 import type { Jobs, Parsed, Reply, Request } from "./protocol.js";
-import { about, encrypted, MAX_DOCUMENT_BYTES, oldFormat, refusal, tooLarge } from "./refusals.js";
+import { about, encrypted, MAX_DOCUMENT_BYTES, oldFormat, openDocument, refusal, tooLarge } from "./refusals.js";
 import { startReader } from "./start.js";
 
 export { type DocumentKind, documentKind } from "./kind.js";
@@ -55,6 +55,8 @@ export async function parseDocument(bytes: Uint8Array, options: ReadDocumentOpti
 function readableKind(bytes: Uint8Array, name: string): ReadableKind | AgentError {
   if (!bytes.length) return refusal("The file is empty.");
   if (bytes.length > MAX_DOCUMENT_BYTES) return tooLarge();
+  const foreign = openDocument(bytes);
+  if (foreign) return foreign;
   const kind = documentKind(bytes, name);
   if (kind === "encrypted") return encrypted();
   if (kind === "doc" || kind === "xls" || kind === "ppt") return oldFormat(kind);

@@ -1,4 +1,4 @@
-import { readDocument } from "tabagent/workspace";
+import { memoryWorkspace, readDocument } from "tabagent/workspace";
 import { expect, test } from "vitest";
 import {
   at,
@@ -14,6 +14,7 @@ import {
   xlsx,
   zip,
 } from "../../../e2e/support/tools/documents.ts";
+import { toolsOn } from "../../../e2e/support/tools/workspace.ts";
 
 const textOf = async (bytes) => (await readDocument(bytes, { name: "file" })).text;
 
@@ -37,6 +38,30 @@ test("a PDF's table keeps the place of an empty cell, and the row of a cell that
   expect(await textOf(pdf([head + row]))).toBe(
     "[Page 1]\nItem | Debit | Credit\nA refund for the goods that were |  | 77\nsent back",
   );
+});
+
+test("a PDF's table keeps its columns apart when no row is full, as on a statement's second page", async () => {
+  const row = (y, item, x, amount, balance) => at(50, y, item) + at(x, y, amount) + at(500, y, balance);
+  const rows = row(700, "Rent", 300, "900.00", "100.00") + row(686, "Pay", 400, "2,000.00", "2,100.00");
+  const leftHeading = at(50, 700, "Item") + at(300, 700, "Sum") + at(50, 686, "Tea") + at(380, 686, "12");
+  expect(await textOf(pdf([rows + row(672, "Tea", 313, "4.00", "2,096.00"), leftHeading]))).toBe(
+    "[Page 1]\nRent | 900.00 |  | 100.00\nPay |  | 2,000.00 | 2,100.00\nTea | 4.00 |  | 2,096.00\n\n[Page 2]\nItem | Sum\nTea | 12",
+  );
+});
+
+test("an equation tells a binomial from a fraction, and what an accent covers", async () => {
+  const part = (name, text) => `<m:${name}><m:r><m:t>${text}</m:t></m:r></m:${name}>`;
+  const stack = `<m:f><m:fPr><m:type m:val="noBar"/></m:fPr>${part("num", "n")}${part("den", "k")}</m:f>`;
+  const hats = `<m:acc>${part("e", "x")}</m:acc><m:acc>${part("e", "ab")}</m:acc>`;
+  expect(await textOf(docx(p(`<m:oMath><m:d><m:e>${stack}</m:e></m:d>${hats}</m:oMath>`)))).toBe(
+    "[Equation: ((n) atop (k))x\u0302(ab)\u0302]",
+  );
+});
+
+test("an OpenDocument file is refused by the name of its format", async () => {
+  const bytes = Buffer.from(`PK\x03\x04${"\0".repeat(26)}mimetypeapplication/vnd.oasis.opendocument.spreadsheetPK`);
+  await expect(textOf(bytes)).rejects.toThrow("OpenDocument format. Ask for a copy saved as .xlsx or PDF.");
+  expect(await toolsOn(memoryWorkspace({ "a.ods": bytes }))("read", { file_path: "a.ods" })).toContain("as .xlsx");
 });
 
 test("a PDF tells of its fields, comments, scans and unreadable fonts", async () => {

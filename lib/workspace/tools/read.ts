@@ -5,6 +5,7 @@ import { excerpt, imagePart, type Range } from "../documents/excerpt.js";
 import { loadUnlessText } from "../documents/files.js";
 import { fitImage, imageFormat } from "../documents/image.js";
 import { documentKind, kindByName } from "../documents/kind.js";
+import { openDocument } from "../documents/refusals.js";
 import { decodeFile, decodingNote, type TextFile } from "../encoding.js";
 import { type Guarded, inspect } from "../rules/guard.js";
 import { FILE_PATH, formatSize, linesOf, MAX_FILE_BYTES, READ_ONLY } from "./common.js";
@@ -44,7 +45,7 @@ export const readTool = (files: Guarded, parse: Parse): Tool =>
         const note = picture.bytes === bytes ? "" : ", shown as a smaller copy";
         return { content: [`"${path}" is an image (${formatSize(size)})${note}.`, imagePart(picture)] };
       }
-      const isDocument = documentKind(bytes, path) !== undefined;
+      const isDocument = documentKind(bytes, path) !== undefined || openDocument(bytes) !== undefined;
       const file = isDocument ? undefined : decodeFile(bytes);
       const named = kindByName(path)?.toUpperCase();
       if (isDocument || (named && !file?.text))

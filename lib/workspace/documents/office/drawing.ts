@@ -43,7 +43,8 @@ export function equation(element: Element | undefined): string {
     case "t":
       return element.text;
     case "f":
-      return `(${part("num")})/(${part("den")})`;
+      // Without its bar it is no division, but a binomial coefficient or a stack of conditions.
+      return `(${part("num")})${sign("type", "bar") === "noBar" ? " atop " : "/"}(${part("den")})`;
     case "sup":
       return marked("^");
     case "sub":
@@ -56,7 +57,7 @@ export function equation(element: Element | undefined): string {
     case "nary":
       return `${sign("chr", "∫")}${part("sub")}${part("sup")} ${part("e")}`;
     case "acc":
-      return part("e") + sign("chr", "\u0302");
+      return part("e").replace(/^.{2,}$/su, "($&)") + sign("chr", "\u0302");
     case "bar":
       return marked("bar");
     case "fName":
