@@ -6,7 +6,7 @@ import { download } from "../ui/download.js";
 import { formatBytes } from "../ui/format.js";
 import { attempt } from "../ui/notice.js";
 import { useLoaded } from "../use-loaded.js";
-import { type Preview, previewOf, release } from "./preview.js";
+import { type Preview, previewOf, release, type Table } from "./preview.js";
 
 interface FileViewProps {
   workspace: Workspace;
@@ -18,7 +18,7 @@ interface FileViewProps {
 export function FileView({ workspace, path, version, onDelete }: FileViewProps): ReactNode {
   const [confirming, setConfirming] = useState(false);
   const preview = useLoaded(() => previewOf(workspace, path), [workspace, path, version], release);
-  const { size, text, rows, imageURL, note }: Preview =
+  const { size, text, tables, imageURL, note }: Preview =
     preview instanceof Error ? { note: preview.message } : (preview ?? { note: "Reading…" });
 
   const name = path.slice(path.lastIndexOf("/") + 1);
@@ -41,9 +41,23 @@ export function FileView({ workspace, path, version, onDelete }: FileViewProps):
         </button>
       </div>
       {note && <p className="hint">{note}</p>}
-      {rows && (
+      {tables?.map((table, index) => (
+        <TableView key={index} name={name} {...table} />
+      ))}
+      {text !== undefined && <Code>{text}</Code>}
+      {imageURL && <img src={imageURL} alt={name} />}
+    </div>
+  );
+}
+
+function TableView({ name, title, rows, note }: Table & { name: string }): ReactNode {
+  return (
+    <>
+      {title && <h4>{title}</h4>}
+      {note && <p className="hint">{note}</p>}
+      {rows.length > 0 && (
         <div className="table-preview" tabIndex={0}>
-          <table aria-label={name}>
+          <table aria-label={title ?? name}>
             <tbody>
               {rows.map((cells, row) => (
                 <tr key={row}>
@@ -56,8 +70,6 @@ export function FileView({ workspace, path, version, onDelete }: FileViewProps):
           </table>
         </div>
       )}
-      {text !== undefined && <Code>{text}</Code>}
-      {imageURL && <img src={imageURL} alt={name} />}
-    </div>
+    </>
   );
 }

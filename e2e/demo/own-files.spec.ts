@@ -87,12 +87,15 @@ test("a dropped PDF, Word file and 50 MB export give a cited page, a total, a ch
   for (const [name, text] of [
     ["report.pdf", /\[Page 2\]\s+The target/],
     ["memo.docx", "Amara owns"],
-    ["totals.xlsx", /\[Sheet: .*North/s],
+    ["totals.xlsx", /Sheet: .*North/s],
     ["sales.csv", /first 100 rows.*Customer 98, Wholesale/s],
   ]) {
     await demo.button("All files").click();
     await panel.getByRole("button", { name }).click();
     await expect(panel).toContainText(text);
+    if (name !== "totals.xlsx") continue;
+    const north = panel.getByRole("row", { name: "North" }).getByRole("cell");
+    await expect(north).toHaveText(["3", "North", String(cents[1] / 100)]);
   }
   await page.screenshot({ path: join(outputDir, "story.png") });
 
