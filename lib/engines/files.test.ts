@@ -115,6 +115,16 @@ test("a scan goes to a model that takes PDFs, and fails for another one", async 
   expect(await session.chat("Never mind.")).toBe("ok");
 });
 
+test.each([
+  ["data:text/plain,100% süß%20%E2%82%AC", "100% süß €"],
+  ["data:text/plain;charset=iso-8859-1,Herr M%FCller", "Herr Müller"],
+  ["data:text/plain;base64,SGk%3D", "\nHi\n"],
+])("%s is read as a browser reads it", async (source, text) => {
+  const session = await start();
+  await session.chat([{ type: "file", source, name: "a.txt" }]);
+  expect(textOf(session.messages[0])).toContain(text);
+});
+
 test("a file that is an image is sent as one", async () => {
   const session = await start();
   await session.chat([{ type: "file", source: PNG, name: "scan.dat" }]);

@@ -69,9 +69,9 @@ async function bytesOf(source: FileInput["source"], name: string): Promise<Uint8
     if (source.startsWith("blob:")) return bytesOf(await (await fetch(source)).blob(), name);
     // Not through `fetch`, which a Content Security Policy may keep from a `data:` URL.
     const [prefix = ""] = /^data:[^,]*,/i.exec(source) ?? [];
-    const data = decodeURIComponent(source.slice(prefix.length));
-    if (prefix && !/;base64,$/i.test(prefix)) return new TextEncoder().encode(data);
-    const text = atob(data);
+    const data = source.slice(prefix.length);
+    const isBase64 = !prefix || /;base64,$/i.test(prefix);
+    const text = isBase64 ? atob(unescaped(data)) : unescaped(latin1(new TextEncoder().encode(data)));
     const bytes = new Uint8Array(text.length);
     for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
     return bytes;
@@ -79,6 +79,10 @@ async function bytesOf(source: FileInput["source"], name: string): Promise<Uint8
     return refuse("must be a Blob, bytes, base64, or a data or blob URL. Fetch a web address yourself.");
   }
 }
+
+/** An escape is one byte, in any encoding, and a percent sign that starts none stands for itself. */
+const unescaped = (text: string): string =>
+  text.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
 
 function latin1(bytes: Uint8Array): string {
   let text = "";

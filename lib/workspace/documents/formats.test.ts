@@ -1,3 +1,5 @@
+import { createAgent } from "tabagent";
+import { scripted } from "tabagent/testing";
 import { memoryWorkspace, readDocument } from "tabagent/workspace";
 import { expect, test } from "vitest";
 import {
@@ -62,6 +64,8 @@ test("an OpenDocument file is refused by the name of its format", async () => {
   const bytes = Buffer.from(`PK\x03\x04${"\0".repeat(26)}mimetypeapplication/vnd.oasis.opendocument.spreadsheetPK`);
   await expect(textOf(bytes)).rejects.toThrow("OpenDocument format. Ask for a copy saved as .xlsx or PDF.");
   expect(await toolsOn(memoryWorkspace({ "a.ods": bytes }))("read", { file_path: "a.ods" })).toContain("as .xlsx");
+  const session = await createAgent({ engine: scripted(["ok"]) }).session();
+  await expect(session.chat([{ type: "file", source: bytes, name: "a.ods" }])).rejects.toThrow("as .xlsx");
 });
 
 test("a PDF tells of its fields, comments, scans and unreadable fonts", async () => {

@@ -2,6 +2,7 @@
 import { AgentError } from "../../core/values/errors.js";
 import type { Readers } from "../../core/values/readers.js";
 import { documentKind, kindByName } from "./kind.js";
+import { openDocument } from "./refusals.js";
 
 export const readers: Readers = {
   async textOf(bytes, name, signal) {
@@ -9,7 +10,7 @@ export const readers: Readers = {
       const { decodeFile, decodingNote } = await import("../encoding.js");
       const file = decodeFile(bytes);
       if (file) return { text: [decodingNote(file), file.text].filter(Boolean).join("\n") };
-      if (!kindByName(name)) {
+      if (!kindByName(name) && !openDocument(bytes)) {
         throw new AgentError("unsupported", `"${name}" is not text, an image, or a PDF, DOCX, XLSX or PPTX file.`);
       }
     }
