@@ -136,7 +136,7 @@ test.each([
   [{ type: "file", name: "a.pdf", source: "https://example.com/a.pdf" }, /Fetch a web address yourself/],
   [{ type: "file", name: "a.pdf" }, /must be a Blob/],
   [{ type: "file", name: "a.bin", source: new Uint8Array([0, 1, 2, 0, 0, 255, 0]) }, /a\.bin/],
-  [{ type: "image", source: data, mediaType: "application/pdf" }, /Send a document as \{ type: "file" \}/],
+  [{ type: "image", source: data, mediaType: "application/pdf" }, /send a document as \{ type: "file" \}/],
 ])("bad input %# is refused by its cause, and nothing is stored", async (part, cause) => {
   const session = await start();
   expect((await session.send([part]).result).error.message).toMatch(cause);

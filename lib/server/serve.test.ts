@@ -286,7 +286,7 @@ test("bad requests are refused, each with its cause, and store nothing", async (
     [400, /session id/, "send", good],
     [400, /runId/, "send?id=s", { input: "go" }],
     [400, /empty/, "send?id=s", { ...good, input: " " }],
-    [400, /text and image/, "send?id=s", { ...good, input: [{ type: "tool_call" }] }],
+    [400, /text, image and file/, "send?id=s", { ...good, input: [{ type: "tool_call" }] }],
     [400, /Cannot store/, "update?id=s", { title: 1 }],
     [409, /not pending/, "answer?id=s", { runId: "r", pendingId: "p" }],
   ]) {

@@ -3,16 +3,15 @@
 import { readers } from "#readers";
 import { AgentError, hasCode, messageOf } from "./errors.js";
 import { readImage } from "./image.js";
-import type { FileInput, ImageInput } from "./input.js";
+import type { FileInput } from "./input.js";
 import type { ContentPart, TextPart } from "./message.js";
 
 const LARGEST_BYTES = 20_000_000;
 const PDF = "data:application/pdf;base64,";
 const IMAGE = /^(\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF.{4}WEBP)/s;
 
-/** Takes an image, a file, or the part that a file has already become. */
-export async function readPart(part: ImageInput | FileInput | TextPart): Promise<ContentPart> {
-  if (part?.type === "image") return readImage(part);
+/** Takes a file, or the part that one has already become. */
+export async function readPart(part: FileInput | TextPart): Promise<ContentPart> {
   if (part?.type === "file") return readFile(part);
   if (part?.type === "text" && typeof part.text === "string") return checked(part);
   throw new AgentError("invalid_input", "Input must be a string, or an array of text, image and file parts.");
@@ -29,8 +28,8 @@ async function readFile(input: FileInput): Promise<ContentPart> {
   const text =
     input.text ??
     (await textIn(bytes, name).catch((error: unknown) => {
-      // The provider may yet read it.
-      if (!pdf || !(hasCode(error, "missing_dependency") || hasCode(error, "unsupported"))) throw error;
+      // Unless it is damaged or encrypted, the provider may yet read it.
+      if (!pdf || hasCode(error, "invalid_input")) throw error;
       unread = messageOf(error);
       return `[This PDF was not read. ${unread}]`;
     }));

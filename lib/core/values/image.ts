@@ -23,13 +23,10 @@ export async function readImage({ source, mediaType }: ImageInput): Promise<Imag
   const start = bytes.slice(0, 12);
   const type = SIGNATURES.find(([signature]) => signature.test(start))?.[1] ?? mediaType ?? claimedType;
   if (!bytes || !type || !/^image\/[\w.+-]+$/.test(type)) {
-    const isDocument = bytes.startsWith("%PDF-") || (mediaType && !mediaType.startsWith("image/"));
-    const advice = isDocument
-      ? 'Send a document as { type: "file" }.'
-      : !bytes
-        ? "It is empty."
-        : "Name its `mediaType`.";
-    throw new AgentError("invalid_input", `The data is not a PNG, JPEG, GIF or WebP image. ${advice}`);
+    throw new AgentError(
+      "invalid_input",
+      'The data is not a PNG, JPEG, GIF or WebP image. Give another image its `mediaType`, and send a document as { type: "file" }.',
+    );
   }
   return { type: "image", source: `data:${type};base64,${btoa(bytes)}` };
 }

@@ -1,5 +1,6 @@
 import { newId } from "../../runtime/ids.js";
 import { AgentError } from "./errors.js";
+import { readImage } from "./image.js";
 import { lazy } from "./lazy.js";
 import { type ContentPart, type TextPart, textOf, type UserMessage } from "./message.js";
 
@@ -13,7 +14,7 @@ export interface ImageInput {
 
 export interface FileInput {
   readonly type: "file";
-  /** A Blob, bytes, base64, or a `data:` or `blob:` URL, of up to 20 MB. */
+  /** A Blob, bytes, base64 (not plain text), or a `data:` or `blob:` URL, of up to 20 MB. */
   readonly source: string | Blob | Uint8Array | ArrayBuffer;
   /** Default: a `File`'s own. */
   readonly name?: string;
@@ -24,6 +25,7 @@ export interface FileInput {
 /** What a person or a tool can say. */
 export type Input = string | readonly (string | TextPart | ImageInput | FileInput)[];
 
+// Images are read here and now, since a tool that has run must get its result logged even offline.
 const loadFiles = lazy(() => import("./file.js"));
 
 /** Turns input into plain JSON parts that any store can keep. */
@@ -32,7 +34,7 @@ export async function toContent(input: Input): Promise<ContentPart[]> {
   for (const part of Array.isArray(input) ? input : [input]) {
     const text: unknown = part?.type === "text" ? part.text : part;
     if (typeof text === "string" && !part.file?.name) content.push({ type: "text", text });
-    else content.push(await (await loadFiles()).readPart(part));
+    else content.push(await (part?.type === "image" ? readImage(part) : (await loadFiles()).readPart(part)));
   }
   return content;
 }

@@ -1,11 +1,13 @@
 // This folder reads Markdown files with front matter, from a workspace or a URL.
 // Skills and templates are both kept so.
 import { AgentError, messageOf } from "../../core/values/errors.js";
+import { lazy } from "../../core/values/lazy.js";
 import { spawn } from "../../runtime/tasks.js";
-import { decodeFile, decodingNote, toLf, wellFormed } from "../../workspace/encoding.js";
 import { joinPath, normalizePath } from "../../workspace/path.js";
 import type { FileEntry, Workspace } from "../../workspace/workspace.js";
 import { type Markdown, parseMarkdown } from "./front-matter.js";
+
+const loadEncodings = lazy(() => import("../../workspace/encoding.js"));
 
 /** A file that could not be used. */
 export interface FileProblem {
@@ -49,6 +51,10 @@ export async function readFile(
 
 /** If the encoding is a guess, the body ends with a note that says so. */
 export async function toMarkdown(bytes: Uint8Array): Promise<Markdown> {
+  // Nearly every file is sound UTF-8, and needs no detector.
+  const plain = new TextDecoder().decode(bytes);
+  if (!/[\0\ufffd]/.test(plain)) return parseMarkdown(plain.replace(/\r\n?/g, "\n"));
+  const { decodeFile, decodingNote, toLf, wellFormed } = await loadEncodings();
   const file = decodeFile(bytes);
   if (!file) throw new Error("It is not a text file.");
   const markdown = await parseMarkdown(toLf(wellFormed(file.text)));
