@@ -85,10 +85,17 @@ function startWebWorker<Out, In>({ web, file, base }: ThreadSource, onCrash: (er
   return { ...webPort(worker), keepAlive() {}, terminate: () => worker.terminate() };
 }
 
-/** Inside a thread, the link to its parent. */
+const HAS_PORT = Symbol.for("tabagent.hasPort");
+
+/** Inside a thread, the link to its parent. Only the first caller hears anything. */
 export function parentPort<Out, In>(): Port<Out, In> {
   const port = inNode() && builtin("node:worker_threads").parentPort;
-  if (!port) return webPort(self as unknown as Worker);
+  if (!port) {
+    // WebKit runs a worker's module a second time when a lazy chunk imports a bundler's helper from it.
+    const isRepeat = HAS_PORT in self;
+    Object.assign(self, { [HAS_PORT]: true });
+    return { ...webPort(self as unknown as Worker), ...(isRepeat && { listen() {} }) };
+  }
   return { post: (message) => port.postMessage(message), listen: (listener) => void port.on("message", listener) };
 }
 
