@@ -79,7 +79,11 @@ const BOTH = [{ device: "wasm" }, {}];
 const WORKING = [expect.stringMatching(/^wasm: Sunny in/), expect.stringMatching(/^webgpu: Sunny in/)];
 
 test("the tarball does not carry the model runtime", () => {
-  expect(statSync(join(app, TARBALL)).size).toBeLessThan(1_500_000);
+  const files = execFileSync("tar", ["tzf", TARBALL], { cwd: app, encoding: "utf8" });
+  expect(files).toContain("dist/browser/local.worker.js");
+  expect(files).not.toMatch(/local-runtime|\.wasm$|\/transformers[^/]*\.js$/m);
+  // The script tags' own PDF reader and tokenizer are half of this.
+  expect(statSync(join(app, TARBALL)).size).toBeLessThan(2_800_000);
 });
 
 test("without the optional packages an app still builds, and the error names each", async ({ page }) => {
