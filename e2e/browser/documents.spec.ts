@@ -1,45 +1,18 @@
 // Documents in an app that Vite serves or builds, with and without the optional packages.
-import { cpSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build, createServer } from "vite";
+import { build } from "vite";
 import { expect, test } from "../support/fixtures.ts";
-import { root, serveFolder } from "../support/serve.ts";
 import { at, PLUMS, pdf, SCAN, samples } from "../support/tools/documents.ts";
+import { install, serve } from "../support/vite-app.ts";
 
 const headers = { "content-security-policy": "default-src 'self'" };
 const READERS = ["unpdf", "fflate", "numfmt"];
 
-function install(readers) {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tabagent-app-")));
-  for (const name of ["package.json", "dist"])
-    cpSync(join(root, name), join(folder, "node_modules/tabagent", name), { recursive: true });
-  const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
-  for (const name of new Set([...Object.keys(dependencies), ...readers].map((id) => id.split("/")[0])))
-    symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name), "junction");
-  cpSync(join(root, "e2e/pages/documents-app.js"), join(folder, "main.js"));
-  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
-  writeFileSync(join(folder, "index.html"), '<!doctype html><script type="module" src="./main.js"></script>');
-  return folder;
-}
-
-async function serve(folder, mode) {
-  const config = { root: folder, configFile: false, logLevel: "error" };
-  // Vite reads its mode from this, and leaves it set.
-  process.env.NODE_ENV = mode;
-  if (mode === "production") {
-    await build(config);
-    return serveFolder(join(folder, "dist"), headers);
-  }
-  const server = await createServer({ ...config, server: { host: "127.0.0.1", port: 0 } });
-  await server.listen();
-  return { url: server.resolvedUrls.local[0], close: () => server.close() };
-}
-
 /** Runs `check` with a function that calls a tool in the app. */
 async function inApp(page, mode, readers, check) {
-  const folder = install(readers);
-  const site = await serve(folder, mode);
+  const folder = install("documents-app.js", readers);
+  const site = await serve(folder, mode, mode === "production" ? headers : undefined);
   try {
     await page.goto(site.url);
     await page.waitForFunction(() => window.useTool);
@@ -88,7 +61,7 @@ for (const mode of ["development", "production"]) {
 }
 
 test("an app that does not ask for the readers builds no worker, which older versions of Vite would fail at", async () => {
-  const folder = install(READERS);
+  const folder = install("documents-app.js", READERS);
   const entries = ["tabagent", "tabagent/openai", "tabagent/web"];
   writeFileSync(
     join(folder, "main.js"),

@@ -1,13 +1,12 @@
 import { mkdtempSync, rmSync } from "node:fs";
-import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { call, gate } from "../support/helpers.ts";
+import { heldHub } from "../support/local/held-hub.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
 import { anthropicMessages } from "../support/providers/anthropic-messages.ts";
 import { geminiContent } from "../support/providers/gemini-content.ts";
 import { responsesApi } from "../support/providers/openai-responses.ts";
-import { listen } from "../support/serve.ts";
 import { expect, playing, SCRIPT, tag, test, withScript } from "./site.ts";
 
 test("one floating tag, with no script of the page's own, holds a conversation", async ({ page, chat }) => {
@@ -140,15 +139,7 @@ test('provider="local" shows the download, and then a reply from a seeded model'
   const folder = mkdtempSync(join(tmpdir(), "tabagent-element-"));
   await writeSeededModel(folder);
   const release = gate();
-  const hub = await listen(async ({ url }, response) => {
-    const isWeights = url.endsWith(".onnx");
-    const file = await readFile(join(folder, isWeights ? "onnx/model.onnx" : basename(url))).catch(() => undefined);
-    response.setHeader("access-control-allow-origin", "*");
-    if (!file) return response.writeHead(404).end();
-    response.writeHead(200, { "content-length": file.length }).write(file.subarray(0, -1));
-    if (isWeights) await release;
-    response.end(file.subarray(-1));
-  });
+  const hub = await heldHub(folder, release);
   const body = `${SCRIPT}<tab-agent provider="local" base-url="${hub.url}" model="test/seeded"></tab-agent>`;
   await chat.open(playing(), { body, policy: "" });
   await chat.say("hi");

@@ -1,10 +1,10 @@
 import { mkdtempSync, rmSync } from "node:fs";
-import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { LLMock } from "@copilotkit/aimock";
 import { call, gate } from "../support/helpers.ts";
+import { heldHub } from "../support/local/held-hub.ts";
 import { writeSeededModel } from "../support/local/seeded-model.js";
 import { anthropicMessages } from "../support/providers/anthropic-messages.ts";
 import { geminiContent } from "../support/providers/gemini-content.ts";
@@ -135,16 +135,7 @@ test("on this device: progress, cancel, and a reply from a seeded model that sta
   const folder = mkdtempSync(join(tmpdir(), "tabagent-demo-"));
   await writeSeededModel(folder);
   const release = gate();
-  // Stands in for the hub, and holds back the end of the weights.
-  const hub = await listen(async ({ url }, response) => {
-    const isWeights = url.endsWith(".onnx");
-    const file = await readFile(join(folder, isWeights ? "onnx/model.onnx" : basename(url))).catch(() => undefined);
-    response.setHeader("access-control-allow-origin", "*");
-    if (!file) return response.writeHead(404).end();
-    response.writeHead(200, { "content-length": file.length }).write(file.subarray(0, -1));
-    if (isWeights) await release;
-    response.end(file.subarray(-1));
-  });
+  const hub = await heldHub(folder, release);
   await context.route(/^https:/, (route) => {
     const location = hub.url + new URL(route.request().url()).pathname;
     return route.fulfill({ status: 302, headers: { location, "access-control-allow-origin": "*" } });

@@ -5,10 +5,10 @@ import { build, createServer } from "vite";
 import { test } from "./fixtures.ts";
 import { root, serveFolder } from "./serve.ts";
 
-const headers = { "content-security-policy": "script-src 'self' 'wasm-unsafe-eval'" };
+const WITH_WASM = { "content-security-policy": "script-src 'self' 'wasm-unsafe-eval'" };
 
 /** An app with no Vite settings, and a copy of the built package in its node_modules. */
-function install(entry, peers) {
+export function install(entry, peers) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), "tabagent-app-")));
   for (const name of ["package.json", "dist"])
     cpSync(join(root, name), join(folder, "node_modules/tabagent", name), { recursive: true });
@@ -22,7 +22,7 @@ function install(entry, peers) {
   return folder;
 }
 
-async function serve(folder, mode) {
+export async function serve(folder, mode, headers) {
   const config = { root: folder, configFile: false, logLevel: "error" };
   // Vite reads its mode from this, and leaves it set.
   process.env.NODE_ENV = mode;
@@ -41,7 +41,7 @@ export function useViteApp(entry, mode, peers) {
   let site;
   test.beforeAll(async () => {
     folder = install(entry, peers);
-    site = await serve(folder, mode);
+    site = await serve(folder, mode, WITH_WASM);
   });
   test.afterAll(async () => {
     await site?.close();
